@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable Pref Proto ProtoExpert ProtoField TreeItem Tvb UInt64 base expert ftypes gui_enabled report_failure
 
 local NAME = "futelg"
-local EDITION = "ec237e88"
+local EDITION = "fda1222d"
 
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
@@ -307,7 +307,7 @@ local function show_integer(number)
 end
 
 local function show_float(number)
-    return number and format("%g", number) or ""
+    return number and (number ~= number and "nan" or format("%g", number)) or ""
 end
 
 local function show_bool(truth)

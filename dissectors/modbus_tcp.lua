@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable NSTime Pref Proto ProtoExpert ProtoField TreeItem Tvb base expert frametype ftypes gui_enabled report_failure
 
 local NAME = "ksy_modbus_tcp"
-local EDITION = "7e5205db"
+local EDITION = "04036047"
 
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
@@ -182,7 +182,12 @@ local function show_integer(number)
 end
 
 local function show_float(number)
-    return number and format("%g", number) or ""
+    return number and (number ~= number and "nan" or format("%g", number)) or ""
+end
+
+-- For an unsigned integer of up to 32 bits.
+local function show_hex(number)
+    return number and format("0x%x", number) or ""
 end
 
 local function show_bool(truth)
@@ -1521,7 +1526,7 @@ do -- modbus_tcp::mask_write_register
     end
 
     function types.mask_write_register.summary(self)
-        return "Mask register " .. show_integer(self.address) .. " with AND " .. show_integer(self.and_mask) .. ", OR " .. show_integer(self.or_mask)
+        return "Mask register " .. show_integer(self.address) .. " with AND " .. show_hex(self.and_mask) .. ", OR " .. show_hex(self.or_mask)
     end
 end
 

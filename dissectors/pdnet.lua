@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable NSTime Proto ProtoExpert ProtoField TreeItem Tvb base expert frametype ftypes gui_enabled report_failure
 
 local NAME = "pdnet"
-local EDITION = "8fb6a75c"
+local EDITION = "ed58dd3f"
 
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
@@ -176,7 +176,7 @@ local function show_integer(number)
 end
 
 local function show_float(number)
-    return number and format("%g", number) or ""
+    return number and (number ~= number and "nan" or format("%g", number)) or ""
 end
 
 local function show_bool(truth)

@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable Proto ProtoExpert ProtoField TreeItem Tvb base bit expert ftypes gui_enabled report_failure
 
 local NAME = "ksy_prosigma_reference"
-local EDITION = "ade0ada9"
+local EDITION = "be8d989e"
 
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
@@ -350,7 +350,7 @@ local function show_integer(number)
 end
 
 local function show_float(number)
-    return number and format("%g", number) or ""
+    return number and (number ~= number and "nan" or format("%g", number)) or ""
 end
 
 local function show_bool(truth)
@@ -666,7 +666,7 @@ local function covered(stream, first, last, own, after, mask)
     return mask and data:gsub(".", function(c) return char(band(byte(c), mask)) end) or data
 end
 
-local function show_hex(number)
+local function show_checksum(number)
     local low, high = to_words(number)
     return "0x" .. (bit.tohex(high) .. bit.tohex(low)):match("^0*(..+)")
 end
@@ -987,7 +987,7 @@ do -- prosigma_reference
             crc_ITEM = item
         end
         crc_END = stream.pos
-        verify(self.crc, crc_ITEM, "CRC", crc(covered(stream, magic_START, body_END, crc_START, crc_END), { width = 16, polynomial = { 0x10210000, 0x00 }, initial = { 0xFFFF0000, 0x00 } }), show_hex)
+        verify(self.crc, crc_ITEM, "CRC", crc(covered(stream, magic_START, body_END, crc_START, crc_END), { width = 16, polynomial = { 0x10210000, 0x00 }, initial = { 0xFFFF0000, 0x00 } }), show_checksum)
         return self
     end
 

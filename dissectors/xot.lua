@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable Proto ProtoExpert ProtoField TreeItem Tvb TvbRange base bit expert ftypes gui_enabled report_failure
 
 local NAME = "ksy_xot"
-local EDITION = "a0e20ded"
+local EDITION = "f3240f93"
 
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
@@ -188,6 +188,11 @@ end
 -- Values as a template shows them: an absent one is empty.
 local function show_integer(number)
     return known_digits[number] or number and digits(number) or ""
+end
+
+-- For an unsigned integer of up to 32 bits.
+local function show_hex(number)
+    return number and format("0x%x", number) or ""
 end
 
 local function show_bool(truth)
@@ -1543,7 +1548,7 @@ do -- xot::other_facility
     end
 
     function types.other_facility.summary(self)
-        return "code " .. show_integer(self._parent.code) .. " = " .. show_bytes(self.value)
+        return "code " .. show_hex(self._parent.code) .. " = " .. show_bytes(self.value)
     end
 end
 
@@ -1686,7 +1691,7 @@ do -- xot::other_packet
     end
 
     function types.other_packet.summary(self)
-        return "Packet of type " .. show_integer(self.packet_type)
+        return "Packet of type " .. show_hex(self.packet_type)
     end
 end
 

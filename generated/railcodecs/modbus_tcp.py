@@ -41,6 +41,7 @@ from ._support.codec.tuned import (
 )
 from ._support.codec.value import AUTO, Value
 from ._support.common.display import LabelledEnum, show
+from ._support.common.display import quantity as quantity_
 from ._support.common.limits import MAX_ITEMS
 from ._support.common.operations import present
 
@@ -449,7 +450,10 @@ class MaskWriteRegister(Value):
     """The values of the other bits. (0 to 65535)"""
 
     def _summary(self) -> str:
-        return f"Mask register {self.address} with AND {self.and_mask}, OR {self.or_mask}"
+        return (
+            f"Mask register {self.address} with AND {quantity_(self.and_mask, hexadecimal=True)}, OR "
+            + f"{quantity_(self.or_mask, hexadecimal=True)}"
+        )
 
 
 @dataclass(slots=True, kw_only=True)

@@ -37,7 +37,7 @@ from ._support.codec.tuned import (
     with_rest,
 )
 from ._support.codec.value import AUTO, Value
-from ._support.common.display import LabelledEnum, show
+from ._support.common.display import LabelledEnum, quantity, show
 from ._support.common.limits import MAX_ITEMS
 from ._support.common.operations import present
 
@@ -580,7 +580,7 @@ class OtherFacility(Value):
     """Value"""
 
     def _summary(self) -> str:
-        return f"code {cast(Facility, self._parent).code} = {show(self.value)}"
+        return f"code {quantity(cast(Facility, self._parent).code, hexadecimal=True)} = {show(self.value)}"
 
 
 @dataclass(slots=True, kw_only=True)
@@ -678,7 +678,7 @@ class OtherPacket(Value):
     """Content"""
 
     def _summary(self) -> str:
-        return f"Packet of type {self.packet_type}"
+        return f"Packet of type {quantity(self.packet_type, hexadecimal=True)}"
 
 
 # The layouts

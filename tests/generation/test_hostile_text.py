@@ -30,7 +30,8 @@ def test_docs_labels_and_strings_stay_text(tmp_path):
     made = generate(tmp_path, json.dumps(spec), ["construct", "scapy", "wireshark", "docs"])
     value = made.codec.Texts.parse(b"\5\1")
     assert value.text == made.layers.Texts(b"\5\1").text == TEXT
-    assert str(value) == '"""\\ ]] {5}' and "{% y %}" in value.b.label
+    assert str(value) == '"""\\ ]] {5 ' + " ".join(TEXT.split()) + "}"
+    assert "{% y %}" in value.b.label
     [packet] = tshark.dissect(made.lua, [b"\5\1"], "ksy_texts")
     assert packet["ksy_texts.size"] == str(len(TEXT))
     assert "\nimport os" not in (made.folder / "texts.md").read_text("utf-8")

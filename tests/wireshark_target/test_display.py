@@ -79,9 +79,9 @@ def test_a_flag_and_a_byte_of_one_name_share_it(ping):
 def test_columns(lua, passes):
     columns = [f"_ws.col.{name}" for name in ("Source", "Destination", "Protocol", "Info")]
     assert tshark.fields(lua, tshark.capture_of([PING, PONG, PING[:-1]], "toy"), columns, *passes) == [
-        ["unit 42", "Ping!", "TOY", "Ping! at 291: ping 17"],
-        ["unit 43", "pong", "TOY", "pong at 1: pong"],
-        ["unit 42", "Ping!", "TOY", "Ping! at 291: [Truncated]"],
+        ["unit 0x2a", "Ping!", "TOY", "Ping! at 291 dB: ping 17"],
+        ["unit 0x2b", "pong", "TOY", "pong at 1 dB: pong"],
+        ["unit 0x2a", "Ping!", "TOY", "Ping! at 291 dB: [Truncated]"],
     ]
 
 

@@ -11,6 +11,7 @@ from railspec.frontend.expressions import types
 from railspec.frontend.fields import FieldReader
 from railspec.frontend.layouts import byte_order, switch_cases
 from railspec.frontend.nodes import Mapping
+from railspec.frontend.quantities import with_quantities
 from railspec.frontend.resolver import Resolver
 from railspec.frontend.scope import Scope
 
@@ -23,7 +24,7 @@ def read_spec(resolver: Resolver) -> m.Spec:
     structs = {key: _struct(resolver, each, names["type", key]) for key, each in resolver.types.items()}
     enums = {key: replace(enum, unique_name=names["enum", key]) for key, enum in resolver.enums.items()}
     spec = m.Spec(top.name, top.name, None, structs, enums, f"ksy_{top.name}")
-    for read in _with_meta, _with_wireshark, _with_bindings, _with_conversation:
+    for read in _with_meta, _with_wireshark, _with_bindings, _with_conversation, _with_summaries:
         with resolver.diagnostics.collecting():
             spec = read(spec, Scope(resolver, top))
     return spec
@@ -52,9 +53,6 @@ def _struct(resolver: Resolver, declared: TypeDeclaration, name: str) -> m.Struc
     if "to-string" in node:
         with diagnostics.collecting():
             struct = replace(struct, summary=scope.expression(node["to-string"], types.STR))
-    if "-summary" in node:
-        with diagnostics.collecting():
-            struct = replace(struct, summary=scope.template(node["-summary"]))
     for number, field in enumerate(struct.fields):
         later = {each.name: each for each in struct.fields[number + 1 :]}
         for part in (part for expr in field.expressions() for part in m.walk(expr)):
@@ -130,10 +128,22 @@ def _with_bindings(spec: m.Spec, scope: Scope) -> m.Spec:
     )
 
 
+def _with_summaries(spec: m.Spec, scope: Scope) -> m.Spec:
+    """They come last, as they show the fields of any type with their units."""
+    structs = dict(spec.types)
+    for key, declared in scope.resolver.types.items():
+        if "-summary" in declared.node:
+            with scope.diagnostics.collecting():
+                template = Scope(scope.resolver, declared).template(declared.node["-summary"])
+                structs[key] = replace(structs[key], summary=with_quantities(spec, template))
+    return replace(spec, types=structs)
+
+
 def _with_conversation(spec: m.Spec, scope: Scope) -> m.Spec:
     top = scope.owner.node
     source, destination = (
-        scope.template(top[key]) if key in top else None for key in ("-source", "-destination")
+        with_quantities(spec, scope.template(top[key])) if key in top else None
+        for key in ("-source", "-destination")
     )
     spec = replace(spec, source=source, destination=destination)
     if "-exchange" not in top:

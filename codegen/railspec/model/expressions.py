@@ -139,12 +139,27 @@ class Format(Expr):
     parts: tuple[Expr, ...]
 
 
+@dataclass(frozen=True, slots=True)
+class Quantity(Expr):
+    """In a template, a number or each number of an array as text: nothing if it is absent.
+
+    With a scale it is the product, to ten significant digits. A space and the unit follow, if there is one.
+    """
+
+    value: Expr
+    scale: float | None = None
+    unit: str = ""
+    hexadecimal: bool = False
+
+
 def operands(expr: Expr) -> tuple[Expr, ...]:
     match expr:
         case ArrayOf(items=parts) | Format(parts=parts):
             return parts
         case Member(owner=only) | Link(owner=only) | Unary(operand=only) | Cast(value=only):
             return (only,)
+        case Quantity():
+            return (expr.value,)
         case Binary():
             return expr.left, expr.right
         case Conditional():

@@ -18,6 +18,7 @@ from scapy.fields import (
 )
 
 from .._support.common.display import LabelledEnum
+from .._support.common.display import quantity as quantity_
 from .._support.common.operations import present
 from .._support.layer.building import Fill
 from .._support.layer.captures import bind_dissector
@@ -380,7 +381,10 @@ class MaskWriteRegister(Layer):
     ]
 
     def _summary(self) -> str:
-        return f"Mask register {self.address} with AND {self.and_mask}, OR {self.or_mask}"
+        return "".join([
+            f"Mask register {self.address} with AND {quantity_(self.and_mask, hexadecimal=True)}, OR ",
+            f"{quantity_(self.or_mask, hexadecimal=True)}",
+        ])
 
 
 class ReadWriteRegisters(Layer):

@@ -18,7 +18,7 @@ from scapy.fields import (
     XStrFixedLenField,
 )
 
-from .._support.common.display import LabelledEnum
+from .._support.common.display import LabelledEnum, quantity
 from .._support.layer.building import Fill
 from .._support.layer.captures import bind_dissector
 from .._support.layer.display import ids, shown
@@ -356,7 +356,7 @@ class OtherFacility(Layer):
     _units = {"length": ("bytes", 1)}
 
     def _summary(self) -> str:
-        return f"code {self._parent.code} = {shown(self.value)}"
+        return f"code {quantity(self._parent.code, hexadecimal=True)} = {shown(self.value)}"
 
 
 class Facility(Layer):
@@ -600,7 +600,7 @@ class OtherPacket(Layer):
     ]
 
     def _summary(self) -> str:
-        return f"Packet of type {self.packet_type}"
+        return f"Packet of type {quantity(self.packet_type, hexadecimal=True)}"
 
 
 class X25Packet(Layer):

@@ -16,6 +16,7 @@ from railspec.model import (
     Link,
     Literal,
     Member,
+    Quantity,
     Spec,
     Subscript,
     This,
@@ -69,7 +70,7 @@ def _print(expr: Expr, spec: Spec) -> tuple[str, str]:
         case Call():
             arguments = () if expr.method == "to_i" and listed(expr.arguments) == "10" else expr.arguments
             return f"{atom(expr.target)}.{expr.method}" + (f"({listed(arguments)})" if arguments else ""), "."
-        case Cast():
+        case Cast() | Quantity():
             return _print(expr.value, spec)
         case Format():
             return f'f"{template(expr, spec)}"', "."

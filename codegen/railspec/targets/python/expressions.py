@@ -132,6 +132,8 @@ class ExpressionPrinter:
                 return self.cast(expr)
             case m.Format():
                 return self.format(expr)
+            case m.Quantity():
+                return self.quantity(expr)
         raise TypeError(expr)
 
     def enum_literal(self, enum: m.EnumType, value: int) -> Printed:
@@ -218,6 +220,14 @@ class ExpressionPrinter:
         if isinstance(expr.type, m.FloatType) and isinstance(expr.value.type, m.IntType):
             return Printed(f"float({self.operand(expr.value)})")
         return self.print(expr.value)
+
+    def quantity(self, expr: m.Quantity) -> Printed:
+        looks = {"scale": expr.scale, "unit": expr.unit, "hexadecimal": expr.hexadecimal}
+        arguments = [
+            self(expr.value),
+            *(f"{name}={literal(value)}" for name, value in looks.items() if value),
+        ]
+        return Printed(f"{self.imports.support('common.display', 'quantity')}({', '.join(arguments)})")
 
     def shown(self, expr: m.Expr) -> str:
         """What stands between the braces of an f-string for this part of a template."""

@@ -48,7 +48,7 @@ class Checksums:
         show = (
             "digits"
             if any(isinstance(part, m.Decimal) for part in m.walk_layout(field.layout))
-            else "show_hex"
+            else "show_checksum"
         )
         value, name = lua.member("self", field.name), lua.label(field.docs.label, field.name)
         return [lua.call("verify", value, self.item(field), name, result, show)]

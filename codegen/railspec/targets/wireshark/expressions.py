@@ -112,6 +112,8 @@ class ExpressionPrinter:
                 return self.print(expr.value)
             case m.Format():
                 return self.joined([self.part(part) for part in expr.parts])
+            case m.Quantity():
+                return self.quantity(expr)
         raise TypeError(expr)
 
     def held(self, expr: m.Expr, holder: m.ValueType, binds: int = Binds.OR) -> str:
@@ -270,6 +272,25 @@ class ExpressionPrinter:
         return self.call(
             "extreme", self.call("byte_list", target).text if is_bytes else target, f'"{method}"'
         )
+
+    def quantity(self, expr: m.Quantity) -> Printed:
+        type = expr.value.type
+        item = type.item if isinstance(type, m.ArrayType) else type
+        show = ["show_float" if isinstance(item, m.FloatType) else "show_integer"]
+        if expr.scale:
+            show = ["show_scaled", lua.number(expr.scale)]
+        elif expr.hexadecimal:
+            show = ["show_hex" if within(item, 0, 2**32 - 1) else "show_wide_hex"]
+        if expr.unit:
+            show = ["show_in_unit", lua.label(expr.unit), *show]
+        function, *arguments = show if item is type else ["show_list", *show]
+        return self.call(function, self.if_there(expr.value), *arguments)
+
+    def if_there(self, expr: m.Expr) -> str:
+        """A member of an absent value is absent too."""
+        if isinstance(expr, m.Member) and isinstance(expr.owner, m.Member):
+            return lua.member(f"({self.if_there(expr.owner)} or {{}})", expr.name)
+        return self(expr)
 
     def part(self, expr: m.Expr) -> str:
         """Of an f-string."""

@@ -58,7 +58,7 @@ def shown(printer: ExpressionPrinter, expr: m.Expr) -> str:
         return printer(expr, Binds.SUM)
     field = printer.spec.field_of(expr) if isinstance(expr, m.Member) else None
     function, *arguments = shower(printer, expr.type, field)
-    return lua.call(function, _if_there(printer, expr), *arguments)
+    return lua.call(function, printer.if_there(expr), *arguments)
 
 
 def exchange_key(printer: ExpressionPrinter, exchange: m.Exchange) -> str:
@@ -79,14 +79,9 @@ def _is_plain(expr: m.Expr) -> bool:
     """Whether it is text that holds no control character."""
     if isinstance(expr, m.Conditional):
         return _is_plain(expr.then) and _is_plain(expr.otherwise)
-    return isinstance(expr, m.Literal) and isinstance(expr.value, str) and expr.value.isprintable()
-
-
-def _if_there(printer: ExpressionPrinter, expr: m.Expr) -> str:
-    """A member of an absent value is absent too."""
-    if isinstance(expr, m.Member) and isinstance(expr.owner, m.Member):
-        return lua.member(f"({_if_there(printer, expr.owner)} or {{}})", expr.name)
-    return printer(expr)
+    if isinstance(expr, m.Literal):
+        return isinstance(expr.value, str) and expr.value.isprintable()
+    return isinstance(expr, m.Quantity)
 
 
 def default_summary(spec: m.Spec) -> m.Expr | None:

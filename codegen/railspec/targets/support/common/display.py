@@ -38,3 +38,13 @@ def show(value: object) -> str:
         case list():
             return ", ".join(map(show, value))
     return str(value)
+
+
+def quantity(value: object, scale: float | None = None, unit: str = "", hexadecimal: bool = False) -> str:
+    """A number in a template, with the `-scale`, `-unit` and `-display` of its field."""
+    if isinstance(value, list):
+        return ", ".join(quantity(item, scale, unit, hexadecimal) for item in value)
+    if not isinstance(value, int | float):
+        return show(value)
+    text = f"{value * scale + 0.0:.10g}" if scale else f"{value:#x}" if hexadecimal else show(value)
+    return f"{text} {unit}" if unit else text

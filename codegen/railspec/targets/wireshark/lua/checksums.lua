@@ -68,7 +68,7 @@ local function covered(stream, first, last, own, after, mask)
     return mask and data:gsub(".", function(c) return char(band(byte(c), mask)) end) or data
 end
 
-local function show_hex(number)
+local function show_checksum(number)
     local low, high = to_words(number)
     return "0x" .. (bit.tohex(high) .. bit.tohex(low)):match("^0*(..+)")
 end

@@ -4,7 +4,29 @@ local function show_integer(number)
 end
 
 local function show_float(number)
-    return number and format("%g", number) or ""
+    return number and (number ~= number and "nan" or format("%g", number)) or ""
+end
+
+local function show_scaled(number, scale)
+    return number and (number ~= number and "nan" or format("%.10g", to_float(number) * scale + 0.0)) or ""
+end
+
+-- For an unsigned integer of up to 32 bits.
+local function show_hex(number)
+    return number and format("0x%x", number) or ""
+end
+
+local function show_wide_hex(number)
+    if not number then return "" end
+    local nibbles = ""
+    for _, limb in ipairs(limbs_of(number < 0 and minus(0, number) or number)) do
+        nibbles = format("%04x", limb) .. nibbles
+    end
+    return (number < 0 and "-0x" or "0x") .. nibbles:match("^0*(.+)")
+end
+
+local function show_in_unit(number, unit, show, scale)
+    return number and show(number, scale) .. " " .. unit or ""
 end
 
 local function show_bool(truth)
