@@ -10,12 +10,14 @@ async function main(output, ...specs) {
   for (const spec of specs) {
     const folder = (mode) => (mode === "abs" ? process.env.KSPATH : path.dirname(spec));
     const importer = { importYaml: async (name, mode) => load(path.join(folder(mode), `${name}.ksy`)) };
-    const files = await compiler.compile("python", load(spec), importer, false);
-    for (const [name, text] of Object.entries(files)) fs.writeFileSync(path.join(output, name), text);
+    try {
+      const files = await compiler.compile("python", load(spec), importer, false);
+      for (const [name, text] of Object.entries(files)) fs.writeFileSync(path.join(output, name), text);
+    } catch (error) {
+      console.error(`${spec}: ${error}`);
+      process.exitCode = 1;
+    }
   }
 }
 
-main(...process.argv.slice(2)).catch((error) => {
-  console.error(String(error));
-  process.exit(1);
-});
+main(...process.argv.slice(2));

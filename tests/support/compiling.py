@@ -41,9 +41,9 @@ class Generated:
             sys.path.remove(str(self.folder.parent))
 
 
-def generate(tmp_path, source, targets=("construct", "scapy", "wireshark"), include=()):
-    """`source` is a spec's text or path. Each call makes a package with a name of its own."""
-    folder = tmp_path / f"package_{next(_numbers)}"
+def generate(tmp_path, source, targets=("construct", "scapy", "wireshark"), include=(), package=None):
+    """`source` is a spec's text or path. Each call makes a package of its own, unless `package` names one."""
+    folder = tmp_path / (package or f"package_{next(_numbers)}")
     if not isinstance(source, Path):
         text, source = textwrap.dedent(source), folder.with_suffix(".ksy")
         source.write_text(text, "utf-8")

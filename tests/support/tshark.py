@@ -1,6 +1,7 @@
 """Real tshark with given Lua scripts. Each function is one run, and fails on any Lua error."""
 
 import os
+import re
 import struct
 import subprocess
 import tempfile
@@ -103,7 +104,9 @@ def run(scripts, capture, *options, check=True):
 
 def read(scripts, capture, *options):
     """The packets of a capture. Pass "-2" for the links from requests to their replies."""
-    return [_packet(node) for node in ElementTree.fromstring(run(scripts, capture, "-T", "pdml", *options))]
+    # tshark writes these two characters as they are, though XML forbids them.
+    text = re.sub("[\ufffe\uffff]", "\ufffd", run(scripts, capture, "-T", "pdml", *options))
+    return [_packet(node) for node in ElementTree.fromstring(text)]
 
 
 def dissect(scripts, messages, dissector=None, options=()):
