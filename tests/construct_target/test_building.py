@@ -5,7 +5,7 @@ import zlib
 import pytest
 from construct import ConstructError
 
-from construct_target.features import FEATURES, HEAD
+from corpus.cases import FEATURES, HEAD
 from railcodecs.futelg import Futelg
 from railcodecs.pdnet import InputArea, Pdnet
 from railcodecs.xot import Xot

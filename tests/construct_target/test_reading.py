@@ -8,7 +8,7 @@ import zlib
 import construct
 import pytest
 
-from construct_target.features import FEATURES, HEAD
+from corpus.cases import FEATURES, HEAD
 from railcodecs.abus import Abus, PositionReport
 from railcodecs.futelg import CardRegistration, Futelg
 from railcodecs.trabb import Trabb

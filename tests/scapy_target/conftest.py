@@ -1,6 +1,6 @@
 import pytest
 
-from construct_target.features import HEAD
+from corpus.cases import HEAD
 from support.compiling import generate
 
 

@@ -6,7 +6,7 @@ import zlib
 
 import pytest
 
-from construct_target.features import HEAD
+from corpus.cases import HEAD
 from railspec.model import limits
 from support.compiling import generate
 

@@ -5,10 +5,11 @@ import resource
 import subprocess
 import zlib
 
+from corpus.case import Case
 from railspec.model import limits
 from support import tshark
 from support.tools import need_tool
-from support.wireshark_cases import Case, script
+from support.wireshark_cases import script
 
 BYTES = "seq: [{id: n, type: u4}, {id: items, type: u1, repeat: expr, repeat-expr: n}]"
 NODES = "seq: [{id: more, type: u1}, {id: next, type: %s, if: more == 1}]"
