@@ -1,13 +1,29 @@
 """Law 1 (agree) between the codec and the official Kaitai Struct compiler's Python."""
 
 import importlib
+import io
 import subprocess
 import sys
+
+from kaitaistruct import KaitaiStream
 
 from laws.scope import role
 from laws.trees import class_name, difference, places, tree_of
 from railspec import model as m
 from support.tools import NODE
+
+
+class Stream(KaitaiStream):
+    was_asked_in_last_byte = False
+
+    def is_eof(self):
+        Stream.was_asked_in_last_byte |= self.bits_left > 0 and self.pos() == self.size()
+        return super().is_eof()
+
+
+def has_padding_field(spec):
+    fields = [field for struct in spec.types.values() for field in struct.fields]
+    return any(field.anonymous and isinstance(field.layout, m.Bits) for field in fields)
 
 
 def check_official(trials, folder):
@@ -24,7 +40,9 @@ def check_official(trials, folder):
                 trial.report("1 official, spec refused", reason.strip() or errors or "no output")
                 continue
             with trial.watching("the official compiler's module"):
-                kind = getattr(importlib.import_module(trial.spec.id), class_name(trial.spec.root))
+                module = importlib.import_module(trial.spec.id)
+                module.KaitaiStream = Stream
+                kind = getattr(module, class_name(trial.spec.root))
                 del sys.modules[trial.spec.id]
                 for reading in trial.readings:
                     compare(trial, kind, reading)
@@ -36,10 +54,14 @@ def compare(trial, kind, reading):
     # Kaitai ignores `-checksum`. A fault that ends the reading is another one, even in a checksum's field.
     faults = [str(fault) for fault in reading.faults if role(fault.path.rpartition(".")[2]) != "sum"]
     faults += [] if reading.tree else [str(reading.faults[-1])]
+    Stream.was_asked_in_last_byte = False
     try:
-        theirs, fault = tree_of(trial.spec, kind.from_bytes(reading.data), True, get), None
+        theirs, fault = tree_of(trial.spec, kind(Stream(io.BytesIO(reading.data))), True, get), None
     except Exception as error:
         theirs, fault = None, f"{type(error).__name__}: {error}"
+    if Stream.was_asked_in_last_byte and has_padding_field(trial.spec):
+        # The bits that fill the last byte of a run are a field here, so the stream ends. Kaitai's does not.
+        return
     if bool(faults) != bool(fault):
         trial.report("1 official, fault", f"codec: {faults}; official: {fault}", reading.data)
     elif not fault and reading.tree:

@@ -295,7 +295,8 @@ def value_instance(scope):
     forms = [scope.arithmetic, scope.arithmetic, scope.comparison]
     for keys in scope.seq:
         if "if" not in keys and "repeat" in keys:
-            forms.append(f"{keys['id']}.size".format)
+            # In a repeated switch, Kaitai does not count an item that no case matches.
+            forms += [] if isinstance(keys.get("type"), dict) else [f"{keys['id']}.size".format]
         elif "if" not in keys and keys.get("type") in ("str", "strz", None) and "-digits" not in keys:
             forms.append(f"{keys['id']}.length".format)
     keys = {"value": scope.pick(*forms)()}
