@@ -53,19 +53,20 @@ def build(trial, value, law, data=None, edit=""):
     return None if unmet(given, read, ignored=()) else built
 
 
-def check_layer_sends(trial, packet, built, law, data=None, edit=""):
-    """With `built` None, the layer may send anything or raise `ValueError`."""
+def send(packet):
     try:
-        sent = bytes(packet).hex()
+        return bytes(packet), None
     except ValueError as error:
-        sent = f"refused: {error}"
-    if built is not None and sent != built.hex():
-        trial.report(law, f"codec: {built.hex()}; layer: {sent}", data, edit)
+        return None, f"refused: {error}"
 
 
 def check_new(trial, tree):
     built = build(trial, made_with(trial.codec, tree), "3 new value", edit=repr(tree))
-    check_layer_sends(trial, made_with(trial.layers, tree), built, "3 layer, new value", edit=repr(tree))
+    sent, refusal = send(made_with(trial.layers, tree))
+    if built is not None and sent != built:
+        trial.report(
+            "3 layer, new value", f"codec: {built.hex()}; layer: {refusal or sent.hex()}", edit=repr(tree)
+        )
 
 
 def without_computed(trial, data):
@@ -125,7 +126,20 @@ def check_edit(trial, data):
             else:
                 setattr(at(packet, path[:-1]), path[-1], made_with(trial.layers, item))
         built = build(trial, value, "3 edit", data, text)
-        check_layer_sends(trial, packet, built, "3 layer, edit", data, text)
+        sent, wrong = send(packet)
+        if built is None or sent == built:
+            return
+        # The two may keep different padding of what they read, so only the meaning must be the same.
+        try:
+            wrong = wrong or unmet(trial.tree(value), trial.tree(trial.Value.parse(sent)))
+        except ConstructError as error:
+            wrong = str(error)
+        trial.report(
+            "3 layer, edit",
+            wrong and f"codec: {built.hex()}; layer: {(sent or b'').hex()} {wrong}",
+            data,
+            text,
+        )
 
 
 def is_measured(spec, expression):

@@ -70,4 +70,5 @@ def changed(spec, member, item, random):
         return random.choice([item[:-1], item[1:], item + item[:1], item * 2, item[:0], item[::-1]])
     if isinstance(item, int) and not isinstance(member.type, m.BoolType) and random.random() < 0.4:
         return random.choice([item + 1, item + 1, item - 1, item ^ 2, 255, 256])
-    return None if random.random() < 0.1 else new_field(spec, member, random)
+    may_be_none = role(member.name) != "f" or member.condition or isinstance(member.layout, m.Switch)
+    return None if may_be_none and random.random() < 0.2 else new_field(spec, member, random)
