@@ -251,6 +251,12 @@ instances:
     type: b1
     -label: Chip card
     doc: b, "Chipkarten-FuTelG-Bit". The phone takes chip cards.
+  - &chip_card_set
+    id: chip_card
+    type: b1
+    -default: true
+    -label: Chip card
+    doc: b, "Chipkarten-FuTelG-Bit". The phone takes chip cards.
   - &release_cause
     id: release_cause
     type: b2
@@ -419,7 +425,7 @@ types:
     doc: EM(R), UM(R), UWK(R). The same from a chip-card phone, at a station that authenticates.
     seq:
       - {id: reserved1, type: b1, -reserved: true}
-      - {<<: *chip_card, -default: true}
+      - *chip_card_set
       - *overload_handling
       - *repeated
       - *extended_band
@@ -462,7 +468,7 @@ types:
     doc: UWG(R), NUG(R). The same from a chip-card phone, at a station that authenticates.
     seq:
       - *special_call
-      - {<<: *chip_card, -default: true}
+      - *chip_card_set
       - *overload_handling
       - *repeated
       - *extended_band

@@ -1,10 +1,13 @@
-// Usage: node compile_kaitai.js OUTPUT_FOLDER SPEC... Writes the official compiler's Python for each spec.
+// Usage: node compile_kaitai.js [--core-schema] OUTPUT_FOLDER SPEC...
+// Writes the official compiler's Python for each spec. Kaitai's Web IDE reads YAML's core schema.
 const fs = require("fs");
 const path = require("path");
 const yaml = require("js-yaml");
 const compiler = require("kaitai-struct-compiler");
 
-const load = (file) => yaml.load(fs.readFileSync(file, "utf8"));
+const isCore = process.argv[2] === "--core-schema";
+const schema = isCore ? yaml.CORE_SCHEMA : yaml.DEFAULT_SCHEMA;
+const load = (file) => yaml.load(fs.readFileSync(file, "utf8"), { schema });
 
 async function main(output, ...specs) {
   for (const spec of specs) {
@@ -20,4 +23,4 @@ async function main(output, ...specs) {
   }
 }
 
-main(...process.argv.slice(2));
+main(...process.argv.slice(isCore ? 3 : 2));

@@ -30,7 +30,7 @@ class FieldReader:
         self.member = member
         self.node = member.node
         self.diagnostics = resolver.diagnostics
-        self.scope = Scope(resolver, member.owner)
+        self.scope = Scope(resolver, member.owner, in_instance=member.role in ("value", "positional"))
         self.item_scope = replace(self.scope, repeating="repeat" in member.node)
         self.field = m.Field(member.name, member.role, m.AnyType(), m.Docs(member.name), member.location)
 

@@ -1,5 +1,6 @@
 """Loading a spec file with all that it imports."""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -20,7 +21,7 @@ def load_files(path: Path, include: Sequence[Path], diagnostics: Diagnostics) ->
             if (first := tops.setdefault(top.name, top)) is not top:
                 note = first.location, "it is first used here"
                 raise SpecError(top.location, f"another file has the id `{top.name}`", note=note)
-            names = top.meta["imports"].sequence() if "imports" in top.meta else []
+            names = top.meta["imports"].one_or_many() if "imports" in top.meta else []
         except SpecError as error:
             diagnostics.add(error)
             complete = False
@@ -41,15 +42,20 @@ def load_files(path: Path, include: Sequence[Path], diagnostics: Diagnostics) ->
     return tops
 
 
+def _search_path() -> list[Path]:
+    """The folders in which Kaitai's own command line finds absolute imports."""
+    return [Path(folder) for folder in os.environ.get("KSPATH", "").split(os.pathsep) if folder]
+
+
 def _find(node: Node, folder: Path, include: Sequence[Path]) -> Path:
     name = node.text()
     absolute = name.startswith("/")
-    for base in include if absolute else [folder]:
+    for base in [*include, *_search_path()] if absolute else [folder]:
         candidate = base / f"{name.lstrip('/')}.ksy"
         try:
             if candidate.is_file():
                 return candidate
         except OSError:
             continue
-    hint = "name the folder that it lies in with `-I`" if absolute else f"it is looked for in {folder}"
+    hint = "name its folder with `-I` or in KSPATH" if absolute else f"it is looked for in {folder}"
     raise SpecError(node.location, f"cannot find `{name[:100]}.ksy`", hint)

@@ -114,7 +114,7 @@ class Resolver:
 
     def instance_value(self, member: MemberDeclaration) -> m.Expr:
         def check() -> m.Expr:
-            value = Scope(self, member.owner).expression(member.node["value"])
+            value = Scope(self, member.owner, in_instance=True).expression(member.node["value"])
             type = self._with_enum(value.type, member)
             return value if type == value.type else m.Cast(type, value)
 

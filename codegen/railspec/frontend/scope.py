@@ -37,6 +37,7 @@ class Scope:
     """Whether `_index` exists."""
     item_of: MemberDeclaration | None = None
     """The member that `_` is an item of."""
+    in_instance: bool = False
 
     @property
     def diagnostics(self) -> Diagnostics:

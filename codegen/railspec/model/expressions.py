@@ -101,6 +101,14 @@ class Subscript(Expr):
 
 
 @dataclass(frozen=True, slots=True)
+class WrongCast(Subscript):
+    """A cast of `value` that cannot succeed. As an item of an empty array, it is a fault on any target."""
+
+    value: Expr
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
 class Call(Expr):
     """A built-in method, told apart by the type of `target`.
 

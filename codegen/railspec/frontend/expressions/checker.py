@@ -144,8 +144,16 @@ class Checker:
         if not (types.assignable(value.type, wanted) or types.assignable(wanted, value.type)):
             structs = isinstance(value.type, m.StructType) and isinstance(wanted, m.StructType)
             if not structs:
-                raise self._error(tree, f"cannot cast {describe(value.type)} to {describe(wanted)}")
+                return self._wrong_cast(tree, value, wanted)
         return value if value.type == wanted else m.Cast(wanted, value)
+
+    def _wrong_cast(self, tree: Tree, value: m.Expr, wanted: m.ValueType) -> m.Expr:
+        """Kaitai checks no cast, so its specs may have a wrong one in an instance that nobody uses."""
+        reason = f"cannot cast {describe(value.type)} to {describe(wanted)}"
+        if not self.scope.in_instance:
+            raise self._error(tree, reason)
+        self.scope.diagnostics.warn(self._error(tree, reason, "using this instance will be a fault"))
+        return m.WrongCast(wanted, m.ArrayOf(m.ArrayType(wanted), ()), integer(-1), value, reason)
 
     def _attribute(self, tree: Tree, child: Tree, name: Token, call: Tree | None) -> m.Expr:
         target, at = self.check(child), self.source.at(name)

@@ -21,6 +21,7 @@ from railspec.model import (
     Subscript,
     This,
     Unary,
+    WrongCast,
 )
 
 _LEVELS = ("?", "or", "and", "not", "== != < <= > >=", "|", "^", "&", "<< >>", "+ -", "* / %", "~", ".")
@@ -65,13 +66,13 @@ def _print(expr: Expr, spec: Spec) -> tuple[str, str]:
             return "_index", "."
         case ArrayOf():
             return f"[{listed(expr.items)}]", "."
+        case Cast() | WrongCast() | Quantity():
+            return _print(expr.value, spec)
         case Subscript():
             return f"{atom(expr.sequence)}[{source(expr.index, spec)}]", "."
         case Call():
             arguments = () if expr.method == "to_i" and listed(expr.arguments) == "10" else expr.arguments
             return f"{atom(expr.target)}.{expr.method}" + (f"({listed(arguments)})" if arguments else ""), "."
-        case Cast() | Quantity():
-            return _print(expr.value, spec)
         case Format():
             return f'f"{template(expr, spec)}"', "."
         case Unary(operator="not"):

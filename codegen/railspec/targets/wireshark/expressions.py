@@ -101,6 +101,8 @@ class ExpressionPrinter:
                 return self.binary(expr)
             case m.Conditional():
                 return self.conditional(expr)
+            case m.WrongCast():
+                return self.call("stop", "INVALID", lua.quote(expr.reason))
             case m.Subscript():
                 is_bytes = isinstance(expr.sequence.type, m.BytesType)
                 return self.call("byte_at" if is_bytes else "item_at", expr.sequence, expr.index)
