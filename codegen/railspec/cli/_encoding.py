@@ -16,8 +16,11 @@ from railspec.cli._decoding import decoded
 from railspec.cli._protocols import Codec, Protocols
 from railspec.cli._terminal import note
 
-_MAX_DOCUMENT_SIZE = 1 << 28
+MAX_DOCUMENT_SIZE = 1 << 32
+"""In characters: a row has several for each byte of its message, in its fields and again in `data`."""
 _MAX_TITLES = 10
+_MAX_NUMBER = 2**65
+"""A capture may count 64 bits of seconds, from an offset of its own."""
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 _DETAIL_TYPES: dict[str, tuple[tuple[type, ...], str]] = {
     "time": ((int, float), "a number"),
@@ -73,7 +76,7 @@ def _documents(lines: Lines) -> Iterator[tuple[int, str]]:
         bare = _STRING.sub("", line)
         depth += bare.count("{") + bare.count("[") - bare.count("}") - bare.count("]")
         size += len(line) + 1
-        if depth <= 0 or size > _MAX_DOCUMENT_SIZE:
+        if depth <= 0 or size > MAX_DOCUMENT_SIZE:
             yield start, "\n".join(held).rstrip().removesuffix(",")
             held = []
     if held:
@@ -113,6 +116,8 @@ def record_of(row: object, protocols: Protocols, any_protocol: bool) -> Record:
     codec = protocols.find(name)
     if codec and (astray := [key for key in row.keys() - _ROW_KEYS if key in codec.top.codec.fields]):
         raise ValueError(f"the field `{min(astray)}` belongs inside `message`")
+    if codec and isinstance(row.get("message"), dict):
+        codec = codec.with_parameters_of(row["message"])
     record = Record(codec.dissector if codec else name, b"")
     _add_details(record, row)
     if row.get("fault") is not None:
@@ -142,7 +147,7 @@ def _add_details(record: Record, row: Mapping[str, Any]) -> None:
     for name, (types, wanted) in _DETAIL_TYPES.items():
         if (value := row.get(name)) is None:
             continue
-        is_good = type(value) in types and (isinstance(value, str) or abs(value) < 2**43)
+        is_good = type(value) in types and (isinstance(value, str) or abs(value) < _MAX_NUMBER)
         if not is_good or (name == "direction" and value not in ("in", "out")):
             raise ValueError(f"`{name}` is {wanted}, not {excerpt(json.dumps(value))}")
         setattr(record, name, value)
@@ -205,7 +210,7 @@ def _line_problems(row: Mapping[str, Any], record: Record, codec: Codec | None) 
         return tuple(problems)
     own = (
         decoded(Record(record.dissector, _given_bytes(row)), codec).problems
-        if row.get("data") is not None
+        if row.get("data") is not None and not (codec and codec.missing_parameters)
         else []
     )
     return tuple(problem for problem in problems if problem not in own)

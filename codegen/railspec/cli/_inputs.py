@@ -15,6 +15,7 @@ from railbus.capture import InputFault, Record
 from railbus.capture.chunks import CHUNK_SIZE, file_chunks
 from railbus.inputs import NeedsOption, Options, stream_records
 from railbus.inputs.options import DUMP_KINDS, FORMS
+from railbus.inputs.whole import whole_record
 from railspec.cli import InputError, UsageError
 from railspec.cli._protocols import Protocols, add_protocol_options
 from railspec.cli._terminal import ProgressBar, note, printable
@@ -28,11 +29,16 @@ class Input(NamedTuple):
     protocols: Protocols
 
 
-def add_input_options(parser: argparse.ArgumentParser) -> None:
+def add_input_options(parser: argparse.ArgumentParser, whole: bool = False) -> None:
+    """`whole` offers `--whole`, for a command that has a use for a single message."""
     parser.add_argument("file", metavar="FILE", nargs="?", help="none, or -, is standard input")
     add_protocol_options(parser)
     group = parser.add_argument_group("input")
     group.add_argument("--from", dest="form", choices=FORMS, help="what the input is; guessed by default")
+    parser.set_defaults(whole=False)
+    if whole:
+        text = "the input is one message: its bytes as they are, or with --from hex, in hex"
+        group.add_argument("--whole", action="store_true", help=text)
     group.add_argument("--serial", metavar="PORT", help="follow a serial port until Ctrl-C (Abus by default)")
     group.add_argument("--baud", type=positive_integer, default=115_200, help="its speed (default: 115200)")
     group.add_argument("--column", metavar="NAME", help="the column, channel or key that holds the data")
@@ -92,6 +98,10 @@ def open_input(options: argparse.Namespace, quiet: bool = False) -> Iterator[Inp
     if options.port and not protocols.chosen:
         raise UsageError("--port needs -p")
     protocol = protocols.chosen.protocol() if protocols.chosen else None
+    if options.whole and not protocol:
+        raise UsageError("--whole needs -p")
+    if options.whole and (options.serial or options.port or options.dump or options.form in ("pcap", "line")):
+        raise UsageError("--whole reads raw bytes or hex: not a capture, a port or a recording of the line")
     choices = Options(
         form=options.form,
         column=options.column,
@@ -106,7 +116,10 @@ def open_input(options: argparse.Namespace, quiet: bool = False) -> Iterator[Inp
     with ExitStack() as stack, input_faults(options.serial or options.file):
         if options.serial is None:
             chunks, live = stack.enter_context(open_chunks(options.file, quiet))
-            yield Input(stream_records(chunks, protocol, choices, live), protocols)
+            if protocol and options.whole:
+                yield Input(whole_record(chunks, protocol, choices), protocols)
+            else:
+                yield Input(stream_records(chunks, protocol, choices, live), protocols)
             return
         if options.file is not None:
             raise UsageError("give either FILE or --serial")

@@ -1,6 +1,7 @@
 """Decoded messages as text for people, as JSON lines and as CSV."""
 
 import json
+import re
 import sys
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -11,6 +12,11 @@ from railspec.cli._terminal import note, printable, wants_colour
 _FIRST_DATE = 10**8
 """A time in seconds from which on it is more likely a date (1973) than the length of a recording."""
 _BYTES_A_LINE = 32
+_MAX_FIELD_BYTES = 128
+"""Longer bytes are cut to a line. Those of any bundled bus stay whole."""
+_MAX_DUMP_BYTES = 512
+_LONG_SPACED = re.compile(rf"(?<![0-9a-f] )\b[0-9a-f]{{2}}(?: [0-9a-f]{{2}}){{{_MAX_FIELD_BYTES},}}+")
+_LONG_PACKED = re.compile(rf"\b[0-9a-f]{{2}}(?:[0-9a-f]{{2}}){{{_MAX_FIELD_BYTES},}}+\b")
 _MAX_COLUMNS = 16_384
 """As many as a spreadsheet has."""
 
@@ -54,9 +60,19 @@ class TextPrinter(Printer):
 
     def _rows(self, message: Decoded) -> Iterator[tuple[int, str, str]]:
         if message.value is not None:
-            yield from _plain_rows(message.fields or {}) if self._numeric else message.value.describe()
+            rows = _plain_rows(message.fields or {}) if self._numeric else message.value.describe()
+            long_bytes = _LONG_PACKED if self._numeric else _LONG_SPACED
+            yield from ((depth, name, _shortened(text, long_bytes)) for depth, name, text in rows)
         if not message.is_whole:
             yield from _data_rows(message.record.data)
+
+
+def _shortened(text: str, long_bytes: re.Pattern[str]) -> str:
+    def start(match: re.Match[str]) -> str:
+        step = 3 if match[0][2] == " " else 2
+        return f"{match[0][: step * _BYTES_A_LINE].rstrip()} ... ({(len(match[0]) + 1) // step} bytes)"
+
+    return long_bytes.sub(start, text) if len(text) > 2 * _MAX_FIELD_BYTES else text
 
 
 def _title(number: int, message: Decoded) -> str:
@@ -71,7 +87,8 @@ def _title(number: int, message: Decoded) -> str:
     if record.time is not None and record.place == f"{record.time:.3f} s":
         del remarks[0]
     remark = ", ".join(filter(None, remarks))
-    parts = f"#{number}", _clock(record.time), message.protocol, message.summary, remark and f"({remark})"
+    summary = _shortened(message.summary, _LONG_PACKED)
+    parts = f"#{number}", _clock(record.time), message.protocol, summary, remark and f"({remark})"
     return "  ".join(filter(None, parts))
 
 
@@ -100,9 +117,12 @@ def _data_rows(data: bytes) -> Iterator[tuple[int, str, str]]:
     """Air bits, digits and lines that could not be read are text."""
     is_text = data.isascii() and data.decode().replace("\t", " ").isprintable()
     step = 3 * _BYTES_A_LINE if is_text else _BYTES_A_LINE
-    for start in range(0, len(data), step):
-        part = data[start : start + step]
+    shown = data[:_MAX_DUMP_BYTES]
+    for start in range(0, len(shown), step):
+        part = shown[start : start + step]
         yield 0, "" if start else "text" if is_text else "bytes", part.decode() if is_text else part.hex(" ")
+    if len(shown) < len(data):
+        yield 0, "", f"... ({len(data)} bytes)"
 
 
 class CsvPrinter(Printer):

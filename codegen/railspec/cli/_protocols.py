@@ -1,6 +1,7 @@
 """The codecs that one run uses: the one that `-p` names, and the bundled ones that records name."""
 
 import argparse
+import copy
 import importlib
 import json
 from collections.abc import Mapping, Sequence
@@ -49,6 +50,29 @@ class Codec:
         self.dissector: str = self.about["dissector"]
         kinds = self.about["parameters"]
         self.parameters = {name: _value(name, given[name], kinds[name]) for name in kinds if name in given}
+
+    @property
+    def missing_parameters(self) -> list[str]:
+        return [name for name in self.about["required"] if name not in self.parameters]
+
+    def with_parameters_of(self, message: Mapping[str, Any]) -> "Codec":
+        """A message in JSON holds the parameters that it was read with. Raises ValueError with the cause."""
+        if not self.about["parameters"]:
+            return self
+        # An attribute has a `_` after an id that Python or the class has a use for.
+        keys = {
+            name: name if name in message else name.removesuffix("_") for name in self.about["parameters"]
+        }
+        given = {name: message[key] for name, key in keys.items() if message.get(key) is not None}
+        if missing := [name for name in self.missing_parameters if name not in given]:
+            raise ValueError(f"{self.id} needs `{missing[0]}` in the message, or --param {missing[0]}=VALUE")
+        try:
+            value = self.top.from_dict(self.parameters | given)
+        except ConstructError as error:
+            raise ValueError(str(error)) from None
+        codec = copy.copy(self)
+        codec.parameters = self.parameters | {name: getattr(value, name) for name in given}
+        return codec
 
     def protocol(self) -> Protocol:
         """What the readers have to know."""
@@ -104,13 +128,15 @@ class Codec:
 
 
 class Protocols:
-    def __init__(self, options: argparse.Namespace) -> None:
+    def __init__(self, options: argparse.Namespace, needs_parameters: bool = True) -> None:
         self._specs = bundled_specs()
         self._given = dict(map(_assignment, options.param))
         self._by_name: dict[str, Codec | None] = {}
         self.chosen = None if options.protocol is None else self._load(options.protocol, options.include)
         if self.chosen:
             self._by_name = {self.chosen.id: self.chosen, self.chosen.dissector: self.chosen}
+        if needs_parameters and self.chosen and (missing := self.chosen.missing_parameters):
+            raise UsageError(f"{self.chosen.id} needs --param {missing[0]}=VALUE")
         self._check_parameters()
 
     def find(self, name: str) -> Codec | None:
@@ -154,10 +180,6 @@ class Protocols:
             raise InputError(f"the spec has faults\n{error}") from None
 
     def _check_parameters(self) -> None:
-        if self.chosen and (
-            missing := [name for name in self.chosen.about["required"] if name not in self._given]
-        ):
-            raise UsageError(f"{self.chosen.id} needs --param {missing[0]}=VALUE")
         for name in self._given:
             codecs = [self.chosen] if self.chosen else self._all()
             known = sorted({known for codec in codecs for known in codec.about["parameters"]})

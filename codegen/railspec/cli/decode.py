@@ -15,7 +15,7 @@ from railspec.cli._terminal import note, prepare_output
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_input_options(parser)
+    add_input_options(parser, whole=True)
     output = parser.add_argument_group("output")
     style = output.add_mutually_exclusive_group()
     style.add_argument("-s", "--summary", action="store_true", help="print one line a message")

@@ -10,7 +10,7 @@ from railbus.inputs.text import numbered_lines, text_chunks
 from railbus.inputs.writing import Writer, writer_for
 from railspec.cli import UsageError
 from railspec.cli._captures import add_capture_option, open_capture
-from railspec.cli._encoding import json_rows, record_of
+from railspec.cli._encoding import MAX_DOCUMENT_SIZE, json_rows, record_of
 from railspec.cli._inputs import input_faults, open_chunks
 from railspec.cli._protocols import Protocols, add_protocol_options
 from railspec.cli._terminal import note
@@ -31,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    protocols = Protocols(options)
+    protocols = Protocols(options, needs_parameters=False)
     assert protocols.chosen
     writer = _writer(options.form, protocols.chosen.id, protocols)
     # Only a capture names the protocol of each message, and can hold a damaged frame.
@@ -41,7 +41,8 @@ def run(options: argparse.Namespace) -> int:
         open_chunks(options.file, options.write == "-") as (chunks, _),
         open_capture(options.write, options.file) as write,
     ):
-        for place, row in json_rows(numbered_lines(text_chunks(unzipped(chunks), "strict"))):
+        lines = numbered_lines(text_chunks(unzipped(chunks), "strict"), MAX_DOCUMENT_SIZE)
+        for place, row in json_rows(lines):
             try:
                 record = record_of(row, protocols, any_protocol=captures)
                 write(record)

@@ -75,8 +75,8 @@ def undecorated(text: str) -> str:
     return _DECORATION.sub("", text) if "\x1b" in text or "\0" in text or "```" in text else text
 
 
-def numbered_lines(texts: Iterable[str]) -> Iterator[tuple[int, str]]:
-    number, size = 0, 0
+def numbered_lines(texts: Iterable[str], limit: int | None = None) -> Iterator[tuple[int, str]]:
+    number, size, limit = 0, 0, limit or MAX_LINE_SIZE
     unfinished: list[str] = []
     for text in texts:
         whole, line_end, last = text.rpartition("\n")
@@ -87,8 +87,8 @@ def numbered_lines(texts: Iterable[str]) -> Iterator[tuple[int, str]]:
             number += len(lines)
         unfinished.append(last)
         size += len(last)
-        if size > MAX_LINE_SIZE:
-            raise InputFault(f"line {number + 1} is longer than the limit of {MAX_LINE_SIZE} characters")
+        if size > limit:
+            raise InputFault(f"line {number + 1} is longer than the limit of {limit} characters")
     if size:
         yield number + 1, undecorated("".join(unfinished))
 

@@ -1,10 +1,11 @@
 """A spec as a module: enums, dataclasses, their layouts, and the tuned path."""
 
 from railspec import model as m
+from railspec.plan.files import reads_beyond_sequence
 from railspec.targets.banner import banner
 from railspec.targets.construct.annotations import annotation
 from railspec.targets.construct.classes import ClassPrinter, enum_class
-from railspec.targets.construct.context import Context, owner_key
+from railspec.targets.construct.context import Context
 from railspec.targets.construct.layouts import LayoutPrinter
 from railspec.targets.construct.tuned import tuned_path
 from railspec.targets.python.text import Group, docstring, literal, prefixed, wrapped
@@ -65,16 +66,9 @@ def _about(context: Context) -> list[str]:
         "udp": spec.bindings.udp,
         "tcp": spec.bindings.tcp,
         "ethertype": spec.bindings.ethertype,
-        "is_file": bool(spec.file_extensions) or _reads_beyond_sequence(spec),
+        "is_file": bool(spec.file_extensions) or reads_beyond_sequence(spec),
         "parameters": kinds,
         "required": tuple(required),
     }
     entries = tuple(f'"{name}": {value!r}'.replace("'", '"') for name, value in facts.items())
     return wrapped(Group(f"{context.names.of_type(spec.id)}._about = {{", entries, "}"))
-
-
-def _reads_beyond_sequence(spec: m.Spec) -> bool:
-    """Whether the top type has a positional instance that is more than a look ahead for its `seq`."""
-    parts = spec.reach(*(expr for field in spec.root.fields for expr in field.expressions()))
-    used = {part.name for part in parts if isinstance(part, m.Member) and owner_key(part) == spec.id}
-    return any(each.role == "positional" and each.name not in used for each in spec.root.instances)

@@ -1,0 +1,1 @@
+"""What the targets need to know about a spec, worked out once."""
