@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import site
+import struct
 import subprocess
 import sys
 import venv
@@ -69,17 +70,51 @@ def test_every_command_works_from_a_wheel(from_wheel):
     assert list(from_wheel.folder.glob(".local/lib/wireshark/plugins/**/abus.lua"))
 
 
-def test_the_firmwares_conversation_goes_from_a_wheel_to_tshark(from_wheel):
+def _firmware_values(package):
+    """What the firmware means by a package, worked out without the spec."""
+    destination, sender, kind, *body = package
+    values = {"destination": [destination], "sender": [sender], "package_type": [kind]}
+    match kind, sender == 255:
+        case 1 | 10, False:
+            states = [nibble for byte in body[1:] for nibble in divmod(byte, 16)]
+            return values | {"element_count": body[:1], "states": states[: body[0]]}
+        case 2, False:
+            layout, names = "<IBBBBB", "uptime_ms element_count max_elements u_devices l_devices p_devices"
+        case 3, True:
+            layout, names = "<BB5xhB", "train_id mode distance speed"
+        case 3, False:
+            layout, names = "<BB5xhB", "valid train_id distance speed"
+        case 10, True:
+            layout, names = "BB", "element order"
+        case 20, True:
+            layout, names = "BBBB", "command element_type device minor_device"
+        case 20, False:
+            layout, names = "B", "result"
+        case _:
+            return values
+    numbers = struct.unpack_from(layout, bytes(body))
+    return values | {name: [number] for name, number in zip(names.split(), numbers, strict=True)}
+
+
+@pytest.mark.parametrize("suffix", ["", "_wire"], ids=["packages", "wire bytes"])
+def test_the_firmwares_conversation_goes_from_a_wheel_to_tshark(from_wheel, suffix):
     need_tool("tshark")
     rows = map(json.loads, need_shared("vectors/abus_ec.jsonl").read_text().splitlines())
-    packages = [row[key] for row in rows for key in ("request", "reply") if row.get(key)]
-    (from_wheel.folder / "firmware.hex").write_text("\n".join(packages))
+    sent = [(row, key) for row in rows for key in ("request", "reply") if row.get(key)]
+    log = "\n".join(f"{row['time_ms']} ms {row[key + suffix]}" for row, key in sent)
+    (from_wheel.folder / "firmware.hex").write_text(log)
     from_wheel.run("railspec", "decode", "-p", "abus", "firmware.hex", "-w", "firmware.pcapng")
-    from_wheel.run("railspec", "generate", "abus", "-o", "out")
-    packets = tshark.read(from_wheel.folder / "out" / "abus.lua", from_wheel.folder / "firmware.pcapng")
-    assert [int(packet["abus.package_type"]) for packet in packets] == [
-        int(each[4:6], 16) for each in packages
-    ]
+    from_wheel.run("railspec", "wireshark", "install")
+    scripts = list(from_wheel.folder.glob(".local/lib/wireshark/plugins/**/abus.lua"))
+    packets = tshark.read(scripts, from_wheel.folder / "firmware.pcapng", "-2")
+    for packet, (row, key) in zip(packets, sent, strict=True):
+        values = _firmware_values(bytes.fromhex(row[key]))
+        assert {name: packet.numbers(f"abus.{name}") for name in values} == values
+        assert float(packet["frame.time_epoch"]) == pytest.approx(row["time_ms"] / 1000)
+        # The firmware is silent to other addresses and unknown types, and no broadcast expects a reply.
+        is_unanswered = not row.get("reply") and values["destination"] != [0]
+        assert ("abus.unanswered" in packet, len(packet.experts)) == (is_unanswered, is_unanswered)
+        assert ("abus.response_to" in packet) == (key == "reply")
 
 
 def test_it_installs_from_a_git_url(sources, tmp_path):
