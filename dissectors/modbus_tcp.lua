@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable NSTime Pref Proto ProtoExpert ProtoField TreeItem Tvb base expert frametype ftypes gui_enabled report_failure
 
 local NAME = "ksy_modbus_tcp"
-local EDITION = "04036047"
+local EDITION = "b64726f4"
 
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
@@ -23,6 +23,8 @@ local proto = Proto(NAME, "Modbus/TCP (ksy_modbus_tcp)")
 
 local MAX_DEPTH = 100
 local MAX_ITEMS = 16777216
+local MAX_PLACED_RATIO = 32
+local MAX_PLACED_EXTRA = 1048576
 local byte = string.byte
 local format = string.format
 local concat = table.concat
@@ -144,13 +146,18 @@ local function stop(kind, detail, tree)
     error({ kind = kind, detail = detail, tree = tree })
 end
 
+local function is_absence(problem)
+    if type(problem) == "table" then return problem.is_absence end
+    return problem:find("attempt to [^c]") or problem:find("attempt to co") or problem:find("got nil")
+end
+
 local function report(problem, tree)
     if type(problem) == "table" then
         if not problem.reported then flag(problem.tree or tree, problem.kind, problem.detail) end
         problem.reported = true
     elseif problem:find("stack overflow") or problem:find("not enough memory") then
         flag(tree, OVER_LIMIT, "instances depend on each other too deeply")
-    elseif problem:find("attempt to [^c]") or problem:find("attempt to co") or problem:find("got nil") then
+    elseif is_absence(problem) then
         local name = problem:match("field '(%l[%w_]*)'")
         flag(tree, INVALID, name and name .. " is absent" or "an expression needs a value that is absent")
     else
@@ -314,6 +321,7 @@ local function put_converted(tree, field, value)
     if field.convert then shown = field.convert(value) end
     local item = pen.add(tree, field.id, last_range, shown)
     if field.note then pen.append(item, field.note(value)) end
+    if field.spell and pen == INK then field.spell(tree, field, last_range, item, value) end
     return value, item
 end
 
@@ -570,11 +578,21 @@ local function framed(frame, tree, field, kind, ...)
     return value, branch
 end
 
+-- A value instance that uses an absent field does not apply to this message.
+local function show_instances(value, instances, tree, start, complete)
+    for index = 1, #instances do
+        if budget < 0 then return end
+        local instance = instances[index]
+        local ok, problem = pcall(instance.show, value, tree, start)
+        if not ok and complete and not (instance.is_value and is_absence(problem)) then report(problem, tree) end
+    end
+end
+
 -- An instance is evaluated when it is first used.
 local function add_instance(kind, instance)
     if not kind.instances then
         local instances = {}
-        kind.instances = instances
+        kind.instances, kind.show_instances = instances, show_instances
         function kind.__index(value, name)
             if not instances[name] then return nil end
             local result = instances[name].evaluate(value)
@@ -626,7 +644,7 @@ local function computed(kind, name, field, offset, size, evaluate)
         local result = value[name]
         if field and pen == INK then put_all(value._io, tree, field, start + offset, size, result) end
     end
-    add_instance(kind, { name = name, evaluate = evaluate, show = show })
+    add_instance(kind, { name = name, evaluate = evaluate, show = show, is_value = true })
 end
 
 -- The positional instance being read, with those `before` it.
@@ -635,6 +653,18 @@ local trail
 -- What a value's positional instances need to be read later. Its items are how each of them has fared.
 local function here(tree)
     return { false, tree = tree, depth = depth, trail = trail, root = root_value }
+end
+
+-- Raised in place of showing the same values for ever.
+local POINTS_BACK = {}
+
+-- Instances may overlap, so that a small message could be read over and over. Past the limit no more is shown.
+local function count_placed(size)
+    local most = MAX_PLACED_RATIO * size_of(streams[1]) + MAX_PLACED_EXTRA
+    message.placed = (message.placed or 0) + (size > 1 and size or 1)
+    if message.placed <= most then return end
+    budget = -1
+    stop(OVER_LIMIT, "the positional instances of this message may read " .. digits(most) .. " bytes")
 end
 
 -- A positional instance, which adds itself to the tree when it is read.
@@ -650,12 +680,17 @@ local function placed(kind, name, read)
         depth, trail, root_value = place.depth, step, place.root
         local ok, result = pcall(read, value, place.tree)
         depth, trail, root_value = outer_depth, outer_trail, outer_root
-        local stream = step.stream
+        local stream, size = step.stream, 0
         if stream then
+            size = stream.pos - step.target
             if ok and stream.pos > stream.reach then stream.reach = stream.pos end
             stream.pos, stream.spare, stream.spare_at = step.pos, step.spare, step.spare_at
         end
-        place[slot] = ok and "read" or result
+        -- What points back is read only if an expression asks for it, and then its own instances are not shown.
+        queued = step.queued or queued
+        place[slot] = ok and "read" or result ~= POINTS_BACK and result
+        if result == POINTS_BACK then return nil end
+        count_placed(size)
         if not ok then error(result, 0) end
         return result
     end
@@ -665,30 +700,27 @@ local function placed(kind, name, read)
     add_instance(kind, { name = name, evaluate = evaluate, show = show })
 end
 
--- Moves the stream until the instance has been read. `same` says that it takes no arguments, so that
--- meeting the same bytes again on the way down would go on for ever.
-local function seek(stream, pos, same)
+local function is_same_step(one, other, stream)
+    if one.read ~= other.read or one.target ~= other.target or other.stream.data ~= stream.data then return false end
+    for index = 1, one.given.n do
+        if one.given[index] ~= other.given[index] then return false end
+    end
+    return true
+end
+
+-- Moves the stream until the instance has been read. A recursive type is `given` its arguments, so that
+-- it can be known again on the way down.
+local function seek(stream, pos, given)
     if pos < 0 then stop(INVALID, "an instance has the position " .. digits(pos)) end
     local step = trail
-    step.target = pos < size_of(stream) and stream.start + pos or stream.limit
-    local earlier = same and step.unasked and step.before
-    while earlier do
-        if earlier.read == step.read and earlier.target == step.target and earlier.stream.data == stream.data then
-            stop(OVER_LIMIT, "the value at " .. digits(pos) .. " contains itself")
-        end
-        earlier = earlier.before
-    end
+    step.target, step.given = pos < size_of(stream) and stream.start + pos or stream.limit, given
+    local earlier = given and step.before
+    while earlier and not is_same_step(step, earlier, stream) do earlier = earlier.before end
+    if earlier and step.unasked then error(POINTS_BACK) end
+    if earlier then step.queued = queued end
     step.stream, step.pos, step.spare, step.spare_at = stream, stream.pos, stream.spare, stream.spare_at
     stream.pos, stream.spare_at = step.target, nil
     return stream
-end
-
-local function show_instances(value, instances, tree, start, complete)
-    for index = 1, #instances do
-        if budget < 0 then return end
-        local ok, problem = pcall(instances[index].show, value, tree, start)
-        if not ok and complete then report(problem, tree) end
-    end
 end
 
 -- Showing an instance may read more values, which join the queue.
@@ -697,7 +729,7 @@ local function show_queued(complete)
     while at < queued and budget >= 0 do
         local value, tree = queue[at], queue[at + 1]
         local kind = getmetatable(value)
-        if kind.instances then show_instances(value, kind.instances, tree, queue[at + 2], complete) end
+        if kind.instances then kind.show_instances(value, kind.instances, tree, queue[at + 2], complete) end
         if is_labelled and kind.summary and value ~= top_value then
             local ok, line = pcall(show_struct, value)
             if ok and line ~= "" then INK.append(tree, ": " .. line) end

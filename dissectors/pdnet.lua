@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable NSTime Proto ProtoExpert ProtoField TreeItem Tvb base expert frametype ftypes gui_enabled report_failure
 
 local NAME = "pdnet"
-local EDITION = "ed58dd3f"
+local EDITION = "547cae0d"
 
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
@@ -144,13 +144,18 @@ local function stop(kind, detail, tree)
     error({ kind = kind, detail = detail, tree = tree })
 end
 
+local function is_absence(problem)
+    if type(problem) == "table" then return problem.is_absence end
+    return problem:find("attempt to [^c]") or problem:find("attempt to co") or problem:find("got nil")
+end
+
 local function report(problem, tree)
     if type(problem) == "table" then
         if not problem.reported then flag(problem.tree or tree, problem.kind, problem.detail) end
         problem.reported = true
     elseif problem:find("stack overflow") or problem:find("not enough memory") then
         flag(tree, OVER_LIMIT, "instances depend on each other too deeply")
-    elseif problem:find("attempt to [^c]") or problem:find("attempt to co") or problem:find("got nil") then
+    elseif is_absence(problem) then
         local name = problem:match("field '(%l[%w_]*)'")
         flag(tree, INVALID, name and name .. " is absent" or "an expression needs a value that is absent")
     else
@@ -293,6 +298,7 @@ local function put_converted(tree, field, value)
     if field.convert then shown = field.convert(value) end
     local item = pen.add(tree, field.id, last_range, shown)
     if field.note then pen.append(item, field.note(value)) end
+    if field.spell and pen == INK then field.spell(tree, field, last_range, item, value) end
     return value, item
 end
 
@@ -524,21 +530,13 @@ local function derived(stream, tree, field, size, value)
     return value
 end
 
-local function show_instances(value, instances, tree, start, complete)
-    for index = 1, #instances do
-        if budget < 0 then return end
-        local ok, problem = pcall(instances[index].show, value, tree, start)
-        if not ok and complete then report(problem, tree) end
-    end
-end
-
 -- Showing an instance may read more values, which join the queue.
 local function show_queued(complete)
     local at = 1
     while at < queued and budget >= 0 do
         local value, tree = queue[at], queue[at + 1]
         local kind = getmetatable(value)
-        if kind.instances then show_instances(value, kind.instances, tree, queue[at + 2], complete) end
+        if kind.instances then kind.show_instances(value, kind.instances, tree, queue[at + 2], complete) end
         if is_labelled and kind.summary and value ~= top_value then
             local ok, line = pcall(show_struct, value)
             if ok and line ~= "" then INK.append(tree, ": " .. line) end

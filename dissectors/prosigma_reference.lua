@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable Proto ProtoExpert ProtoField TreeItem Tvb base bit expert ftypes gui_enabled report_failure
 
 local NAME = "ksy_prosigma_reference"
-local EDITION = "be8d989e"
+local EDITION = "6236acc3"
 
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
@@ -145,13 +145,18 @@ local function stop(kind, detail, tree)
     error({ kind = kind, detail = detail, tree = tree })
 end
 
+local function is_absence(problem)
+    if type(problem) == "table" then return problem.is_absence end
+    return problem:find("attempt to [^c]") or problem:find("attempt to co") or problem:find("got nil")
+end
+
 local function report(problem, tree)
     if type(problem) == "table" then
         if not problem.reported then flag(problem.tree or tree, problem.kind, problem.detail) end
         problem.reported = true
     elseif problem:find("stack overflow") or problem:find("not enough memory") then
         flag(tree, OVER_LIMIT, "instances depend on each other too deeply")
-    elseif problem:find("attempt to [^c]") or problem:find("attempt to co") or problem:find("got nil") then
+    elseif is_absence(problem) then
         local name = problem:match("field '(%l[%w_]*)'")
         flag(tree, INVALID, name and name .. " is absent" or "an expression needs a value that is absent")
     else
@@ -171,144 +176,7 @@ local function spend(items)
     if budget < 0 then stop(OVER_LIMIT, "a message may show " .. MAX_SHOWN .. " items") end
 end
 
--- An integer is a Lua number up to this size, and a `Big` beyond it.
-local EXACT = 2 ^ 52
-
-local LIMB = 65536
 local WORD = 4294967296
-
--- 16-bit limbs, lowest first. The last one carries the sign.
-local Big = {}
-
--- Takes limbs of any size.
-local function from_limbs(limbs)
-    local carry, top = 0, 0
-    while top < #limbs or (carry ~= 0 and carry ~= -1) do
-        top = top + 1
-        local sum = (limbs[top] or 0) + carry
-        limbs[top], carry = sum % LIMB, floor(sum / LIMB)
-    end
-    limbs[top] = limbs[top] + carry * LIMB
-    while top > 1 and (limbs[top] == 0 or limbs[top] == -1) do
-        limbs[top - 1], limbs[top] = limbs[top - 1] + limbs[top] * LIMB, nil
-        top = top - 1
-    end
-    local number = 0.0
-    for index = top, 1, -1 do number = number * LIMB + limbs[index] end
-    return -EXACT <= number and number <= EXACT and number or setmetatable(limbs, Big)
-end
-
-local function limbs_of(number)
-    if type(number) == "table" then return number end
-    return { number % LIMB, floor(number / LIMB) % LIMB, floor(number / WORD) % LIMB, floor(number / WORD / LIMB) }
-end
-
-local function plus(a, b, sign)
-    sign = sign or 1
-    if type(a) == "number" and type(b) == "number" then
-        local sum = a + sign * b
-        if -EXACT <= sum and sum <= EXACT then return sum end
-    end
-    local x, y, limbs = limbs_of(a), limbs_of(b), {}
-    for index = 1, math.max(#x, #y) do limbs[index] = (x[index] or 0) + sign * (y[index] or 0) end
-    return from_limbs(limbs)
-end
-
-local function minus(a, b)
-    return plus(a, b, -1)
-end
-
-local function times(a, b)
-    if type(a) == "number" and type(b) == "number" then
-        local product = (a + 0.0) * b
-        if -EXACT <= product and product <= EXACT then return product end
-    end
-    local x, y, limbs = limbs_of(a), limbs_of(b), {}
-    if #x + #y > 1024 then stop(OVER_LIMIT, "an integer may have 16384 bits") end
-    for i = 1, #x do
-        for j = 1, #y do limbs[i + j - 1] = (limbs[i + j - 1] or 0) + x[i] * y[j] end
-    end
-    return from_limbs(limbs)
-end
-
-local function divisor(number)
-    if number == 0 then stop(INVALID, "an expression divides by zero") end
-    return number
-end
-
--- The quotient, rounded down, and the remainder.
-local function divide(a, b)
-    if type(a) == "number" and type(b) == "number" then return floor(a / divisor(b)), a % b end
-    if divisor(b) < 0 then
-        local quotient, rest = divide(minus(0, a), minus(0, b))
-        return quotient, minus(0, rest)
-    elseif a < 0 then
-        local quotient, rest = divide(minus(-1, a), b)
-        return minus(-1, quotient), minus(minus(b, 1), rest)
-    end
-    local x, limbs, rest = limbs_of(a), {}, 0
-    for index = 1, #x do limbs[index] = 0 end
-    for index = #x, 1, -1 do
-        rest = plus(times(rest, LIMB), x[index])
-        if type(rest) == "number" and type(b) == "number" then
-            limbs[index], rest = floor(rest / b), rest % b
-        elseif rest >= b then
-            for power = 15, 0, -1 do
-                local part = times(b, 2 ^ power)
-                if rest >= part then limbs[index], rest = limbs[index] + 2 ^ power, minus(rest, part) end
-            end
-        end
-    end
-    return from_limbs(limbs), rest
-end
-
-local function sign_of(number)
-    return type(number) == "number" and number or number[#number]
-end
-
-function Big.__lt(a, b) return sign_of(minus(a, b)) < 0 end
-function Big.__le(a, b) return sign_of(minus(a, b)) <= 0 end
-function Big.__eq(a, b) return minus(a, b) == 0 end
-
-function Big.__tostring(number)
-    if number < 0 then return "-" .. tostring(minus(0, number)) end
-    local tail, rest = ""
-    while type(number) == "table" do
-        number, rest = divide(number, 1e9)
-        tail = format("%09.0f", rest) .. tail
-    end
-    return digits(number) .. tail
-end
-
-local function from_words(high, low)
-    if -2 ^ 19 < high and high < 2 ^ 19 then return high * WORD + low end
-    return from_limbs({ low, 0, high })
-end
-
--- The low and the high 32 bits, in two's complement.
-local function to_words(number)
-    if type(number) == "number" then return number % WORD, floor(number / WORD) % WORD end
-    return number[1] + number[2] * LIMB, (number[3] + number[4] * LIMB) % WORD
-end
-
-local function shift_count(count)
-    if count < 0 then stop(INVALID, "an expression shifts by " .. count_of(count, "bit")) end
-    return count
-end
-
-local function power_of_two(count)
-    return count <= 52 and 2 ^ count or times(EXACT, power_of_two(count - 52))
-end
-
-local function shift_right(number, count)
-    if shift_count(count) > 16 * #limbs_of(number) then return number < 0 and -1 or 0 end
-    return (divide(number, power_of_two(count)))
-end
-
--- Wireshark's bit operations are exact for signed 32-bit integers.
-local band = bit.band
-
-local bor = bit.bor
 local bxor = bit.bxor
 
 -- Strings are UTF-8. A decoder gives the string, and whether any bytes had to be replaced.
@@ -475,6 +343,7 @@ local function put_converted(tree, field, value)
     if field.convert then shown = field.convert(value) end
     local item = pen.add(tree, field.id, last_range, shown)
     if field.note then pen.append(item, field.note(value)) end
+    if field.spell and pen == INK then field.spell(tree, field, last_range, item, value) end
     return value, item
 end
 
@@ -616,59 +485,29 @@ local function sized_or_cut(stream, tree, field, size)
 end
 
 local BAD_CHECKSUM = define_expert("bad_checksum", "Bad checksum", "CHECKSUM", "ERROR")
-
-local function reflected(word, width)
-    local result = 0
-    for place = 0, width - 1 do result = result * 2 + band(bit.rshift(word, place), 1) end
-    return result
-end
-
 local crc_tables = {}
 
-local function crc_table(polynomial)
-    local key = polynomial[1] .. " " .. polynomial[2]
-    if not crc_tables[key] then
-        local rows = {}
+-- For up to 32 bits, which lie at the top of the register.
+local function crc(data, width, polynomial, initial)
+    local lshift, rshift = bit.lshift, bit.rshift
+    polynomial = lshift(polynomial, 32 - width)
+    local rows = crc_tables[polynomial]
+    if not rows then
+        rows = {}
         for number = 0, 255 do
-            local high, low = bit.lshift(number, 24), 0
-            for _ = 1, 8 do
-                local carry = high < 0
-                high, low = bor(bit.lshift(high, 1), bit.rshift(low, 31)), bit.lshift(low, 1)
-                if carry then high, low = bxor(high, polynomial[1]), bxor(low, polynomial[2]) end
-            end
-            rows[number] = { high = high, low = low, mirror = reflected(number, 8) }
+            local row = lshift(number, 24)
+            for _ = 1, 8 do row = bxor(lshift(row, 1), row < 0 and polynomial or 0) end
+            rows[number] = row
         end
-        crc_tables[key] = rows
+        crc_tables[polynomial] = rows
     end
-    return crc_tables[key]
-end
-
--- The register is two words with the CRC at the top, and so are `polynomial` and `initial`.
-local function crc(data, algorithm)
-    local rows, lshift, rshift = crc_table(algorithm.polynomial), bit.lshift, bit.rshift
-    local high, low = algorithm.initial[1], algorithm.initial[2]
-    for index = 1, #data do
-        local input = byte(data, index)
-        local row = rows[bxor(rshift(high, 24), algorithm.reflect_in and rows[input].mirror or input)]
-        high, low = bxor(lshift(high, 8), rshift(low, 24), row.high), bxor(lshift(low, 8), row.low)
-    end
-    if algorithm.reflect_out then return from_words(reflected(low, 32), reflected(high, 32)) end
-    return shift_right(from_words(high % WORD, low % WORD), 64 - algorithm.width)
-end
-
--- The bytes from `first` to `last`, with zeros for those from `own` to `after`.
-local function covered(stream, first, last, own, after, mask)
-    local data = stream.data:sub(first + 1, last)
-    if own < last and after > first then
-        own, after = math.max(own, first) - first, min(after, last) - first
-        data = data:sub(1, own) .. ("\0"):rep(after - own) .. data:sub(after + 1)
-    end
-    return mask and data:gsub(".", function(c) return char(band(byte(c), mask)) end) or data
+    local word = lshift(initial, 32 - width)
+    for index = 1, #data do word = bxor(lshift(word, 8), rows[bxor(rshift(word, 24), byte(data, index))]) end
+    return rshift(word, 32 - width) % WORD
 end
 
 local function show_checksum(number)
-    local low, high = to_words(number)
-    return "0x" .. (bit.tohex(high) .. bit.tohex(low)):match("^0*(..+)")
+    return format("0x%02x", number)
 end
 
 local function verify(value, item, name, expected, show)
@@ -752,21 +591,13 @@ local function framed(frame, tree, field, kind, ...)
     return value, branch
 end
 
-local function show_instances(value, instances, tree, start, complete)
-    for index = 1, #instances do
-        if budget < 0 then return end
-        local ok, problem = pcall(instances[index].show, value, tree, start)
-        if not ok and complete then report(problem, tree) end
-    end
-end
-
 -- Showing an instance may read more values, which join the queue.
 local function show_queued(complete)
     local at = 1
     while at < queued and budget >= 0 do
         local value, tree = queue[at], queue[at + 1]
         local kind = getmetatable(value)
-        if kind.instances then show_instances(value, kind.instances, tree, queue[at + 2], complete) end
+        if kind.instances then kind.show_instances(value, kind.instances, tree, queue[at + 2], complete) end
         if is_labelled and kind.summary and value ~= top_value then
             local ok, line = pcall(show_struct, value)
             if ok and line ~= "" then INK.append(tree, ": " .. line) end
@@ -953,7 +784,7 @@ do -- prosigma_reference
             kind = nil, sequence = nil, length = nil, body = nil, crc = nil, _summary = nil,
         }, types.prosigma_reference)
         top_value = top_value or self
-        local magic_START, body_END, crc_START, crc_END, crc_ITEM
+        local magic_START, body_END, crc_ITEM
         magic_START = stream.pos
         do
             local value, item = bytes(stream, tree, f.magic, 4)
@@ -980,14 +811,12 @@ do -- prosigma_reference
             end
         end
         body_END = stream.pos
-        crc_START = stream.pos
         do
             local value, item = u2(stream, tree, f.crc, BIG_ENDIAN)
             self.crc = value
             crc_ITEM = item
         end
-        crc_END = stream.pos
-        verify(self.crc, crc_ITEM, "CRC", crc(covered(stream, magic_START, body_END, crc_START, crc_END), { width = 16, polynomial = { 0x10210000, 0x00 }, initial = { 0xFFFF0000, 0x00 } }), show_checksum)
+        verify(self.crc, crc_ITEM, "CRC", crc(stream.data:sub(magic_START + 1, body_END), 16, 0x1021, 0xFFFF), show_checksum)
         return self
     end
 

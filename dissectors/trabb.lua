@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable Proto ProtoExpert ProtoField TreeItem Tvb base bit expert ftypes gui_enabled report_failure
 
 local NAME = "trabb"
-local EDITION = "aa3daf5c"
+local EDITION = "5af6824b"
 
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
@@ -23,10 +23,8 @@ local proto = Proto(NAME, "TRABB, the Train Audio Backup Bus (trabb)")
 
 local MAX_DEPTH = 100
 local byte = string.byte
-local char = string.char
 local format = string.format
 local concat = table.concat
-local min = math.min
 local next = next
 local pcall = pcall
 local getmetatable = getmetatable
@@ -143,13 +141,18 @@ local function stop(kind, detail, tree)
     error({ kind = kind, detail = detail, tree = tree })
 end
 
+local function is_absence(problem)
+    if type(problem) == "table" then return problem.is_absence end
+    return problem:find("attempt to [^c]") or problem:find("attempt to co") or problem:find("got nil")
+end
+
 local function report(problem, tree)
     if type(problem) == "table" then
         if not problem.reported then flag(problem.tree or tree, problem.kind, problem.detail) end
         problem.reported = true
     elseif problem:find("stack overflow") or problem:find("not enough memory") then
         flag(tree, OVER_LIMIT, "instances depend on each other too deeply")
-    elseif problem:find("attempt to [^c]") or problem:find("attempt to co") or problem:find("got nil") then
+    elseif is_absence(problem) then
         local name = problem:match("field '(%l[%w_]*)'")
         flag(tree, INVALID, name and name .. " is absent" or "an expression needs a value that is absent")
     else
@@ -279,6 +282,7 @@ local function put_converted(tree, field, value)
     if field.convert then shown = field.convert(value) end
     local item = pen.add(tree, field.id, last_range, shown)
     if field.note then pen.append(item, field.note(value)) end
+    if field.spell and pen == INK then field.spell(tree, field, last_range, item, value) end
     return value, item
 end
 
@@ -314,16 +318,6 @@ local function xor_sum(data)
     local sum = 0
     for index = 1, #data, 64 do sum = bxor(sum, byte(data, index, index + 63)) end
     return sum
-end
-
--- The bytes from `first` to `last`, with zeros for those from `own` to `after`.
-local function covered(stream, first, last, own, after, mask)
-    local data = stream.data:sub(first + 1, last)
-    if own < last and after > first then
-        own, after = math.max(own, first) - first, min(after, last) - first
-        data = data:sub(1, own) .. ("\0"):rep(after - own) .. data:sub(after + 1)
-    end
-    return mask and data:gsub(".", function(c) return char(band(byte(c), mask)) end) or data
 end
 
 local function verify(value, item, name, expected, show)
@@ -400,21 +394,13 @@ local function derived(stream, tree, field, size, value)
     return value
 end
 
-local function show_instances(value, instances, tree, start, complete)
-    for index = 1, #instances do
-        if budget < 0 then return end
-        local ok, problem = pcall(instances[index].show, value, tree, start)
-        if not ok and complete then report(problem, tree) end
-    end
-end
-
 -- Showing an instance may read more values, which join the queue.
 local function show_queued(complete)
     local at = 1
     while at < queued and budget >= 0 do
         local value, tree = queue[at], queue[at + 1]
         local kind = getmetatable(value)
-        if kind.instances then show_instances(value, kind.instances, tree, queue[at + 2], complete) end
+        if kind.instances then kind.show_instances(value, kind.instances, tree, queue[at + 2], complete) end
         if is_labelled and kind.summary and value ~= top_value then
             local ok, line = pcall(show_struct, value)
             if ok and line ~= "" then INK.append(tree, ": " .. line) end
@@ -555,19 +541,17 @@ do -- trabb
     function types.trabb.read(stream, tree)
         local self = setmetatable({ caller = nil, destination = nil, checksum = nil, _summary = nil }, types.trabb)
         top_value = top_value or self
-        local caller_START, destination_END, checksum_START, checksum_END, checksum_ITEM
+        local caller_START, destination_END, checksum_ITEM
         caller_START = stream.pos
         self.caller = nested(stream, tree, f.caller, types.caller)
         self.destination = nested(stream, tree, f.destination, types.destination)
         destination_END = stream.pos
-        checksum_START = stream.pos
         do
             local value, item = decimal(stream, tree, f.checksum, tonumber, 1)
             self.checksum = value
             checksum_ITEM = item
         end
-        checksum_END = stream.pos
-        verify(self.checksum, checksum_ITEM, "Checksum", band(xor_sum(covered(stream, caller_START, destination_END, checksum_START, checksum_END)), 0x0F) % 10, digits)
+        verify(self.checksum, checksum_ITEM, "Checksum", band(xor_sum(stream.data:sub(caller_START + 1, destination_END)), 0x0F) % 10, digits)
         return self
     end
 

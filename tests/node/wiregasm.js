@@ -1,5 +1,5 @@
 // Dissects a capture with Wireshark 4.4 (Lua 5.4), built for WebAssembly.
-// Usage: node wiregasm.js CAPTURE SCRIPT.lua...
+// Usage: node wiregasm.js CAPTURE SCRIPT.lua... A display filter may be given in FILTER.
 // Prints JSON: what Wireshark logged, and for each packet its columns and the lines of its tree.
 const fs = require("fs");
 const path = require("path");
@@ -30,7 +30,7 @@ async function main(capture, ...scripts) {
   const session = new wireshark.DissectSession(upload);
   const { code, error } = session.load();
   if (code !== 0) throw new Error(`cannot open ${capture}: ${error}\n${log.join("\n")}`);
-  const packets = list(session.getFrames("", 0, 0).frames).map((frame) => ({
+  const packets = list(session.getFrames(process.env.FILTER ?? "", 0, 0).frames).map((frame) => ({
     columns: list(frame.columns),
     items: flatten(session.getFrame(frame.number).tree),
   }));

@@ -13,6 +13,10 @@ from support.wireshark_cases import script
 
 BYTES = "seq: [{id: n, type: u4}, {id: items, type: u1, repeat: expr, repeat-expr: n}]"
 NODES = "seq: [{id: more, type: u1}, {id: next, type: %s, if: more == 1}]"
+VIEWS = """
+seq: [{id: views, type: view, repeat: eos}]
+types: {view: {seq: [{id: ofs, type: u1}], instances: {all: {pos: ofs, size-eos: true}}}}
+"""
 
 
 CASES = {
@@ -26,11 +30,10 @@ CASES = {
     "deeper": Case(
         NODES % "deeper", "01" * limits.MAX_DEPTH + "00", experts=(f"nest {limits.MAX_DEPTH} deep",)
     ),
-    "cycle": Case(
-        "seq: [{id: a, type: u1}]\ninstances: {again: {pos: 0, type: cycle}}",
-        "00",
-        experts=("contains itself",),
-    ),
+    "cycle": Case("seq: [{id: a, type: u1}]\ninstances: {again: {pos: 0, type: cycle}}", "00"),
+    "views": Case(VIEWS, bytes(40_000), experts=(f"may read {32 * 40_000 + 2**20} bytes",)),
+    "most_views": Case(VIEWS, bytes(1040)),
+    "more_views": Case(VIEWS, bytes(1041), experts=("positional instances",)),
     "fan": Case(
         """
         seq: [{id: a, type: node(60)}]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from railspec import model as m
 from railspec.targets.wireshark import syntax as lua
-from railspec.targets.wireshark.expressions import ExpressionPrinter, bounds
+from railspec.targets.wireshark.expressions import EXACT, ExpressionPrinter, bounds
 from railspec.targets.wireshark.fields import Shown
 from railspec.targets.wireshark.summaries import digit_string
 
@@ -39,7 +39,7 @@ def _call(
         **extra,
         **_looks(printer, shown),
         **{name: _helper(printer, helper) for name, helper in shown.helpers.items()},
-        "doc": lua.quote(doc) if doc and shown.part not in ("big", "int") else None,
+        "doc": lua.quote(doc) if doc and shown.part not in ("big", "int", "name") else None,
     }
     function = "define_masked" if mask else "define"
     return f'{function}("{shown.name}", {lua.label(title)}, "{shown.ftype}"', options
@@ -66,7 +66,7 @@ def _looks(printer: ExpressionPrinter, shown: Shown) -> dict[str, str]:
         return {"put": "put_bytes" if ftype == "BYTES" else "put_any"}
     if ftype.endswith("INT64"):
         looks["convert"] = f"to_{ftype.lower()}"
-    if shown.helpers:
+    if "beyond" in shown.helpers:
         looks["holds"] = f"is_{ftype.lower()}"
     if ftype.startswith("UINT") and member.display == "hex":
         looks["display"] = "base.HEX"
@@ -81,14 +81,21 @@ def _meaning(printer: ExpressionPrinter, shown: Shown, decimal: bool) -> dict[st
         type = type.item
     unit = lua.label(member.unit) if member.unit else None
     if isinstance(type, m.EnumType):
-        values = [value.value for value in printer.spec.enums[type.key].members]
-        # Wireshark's own tables of names hold no more than this.
-        low, high = (-(2**31), 2**31 - 1) if shown.kind == "INT" else (0, 2**32 - 1)
-        if values and low <= min(values) and max(values) <= high:
-            return {"names": printer.names_of(type)}
-        return {"note": lua.call("named", printer.names_of(type))}
+        return _names(printer, shown, type)
     if member.scale is not None:
         return {"note": lua.call("scaled", lua.number(member.scale), unit)}
     if unit:
         return {"unit": unit} if decimal else {"note": lua.call("in_unit", unit)}
     return {}
+
+
+def _names(printer: ExpressionPrinter, shown: Shown, type: m.EnumType) -> dict[str, str]:
+    names = printer.names_of(type)
+    values = [member.value for member in printer.spec.enums[type.key].members]
+    held = [value for value in values if shown.can_name(value)]
+    looks = {"spell": lua.call("spelt_out", names)} if "by_name" in shown.helpers else {}
+    if not held:
+        return looks or {"note": lua.call("named", names)}
+    if held == values and max(held) <= EXACT:
+        return {"names": names}
+    return {"names": lua.call("names_within", names, *shown.named_range), **looks}

@@ -66,6 +66,7 @@ class ExpressionPrinter:
         """The keys of those whose names have been asked for."""
         self.location = spec.root.location
         """Of the field being printed, for errors."""
+        self._optional: dict[m.Member, bool] = {}
 
     def __call__(self, expr: m.Expr, binds: int = Binds.OR) -> str:
         return self.print(expr).at(binds)
@@ -118,6 +119,28 @@ class ExpressionPrinter:
                 return self.quantity(expr)
         raise TypeError(expr)
 
+    def present(self, expr: m.Expr) -> Printed:
+        """For a place where Lua would not refuse an absent value by itself."""
+        if not self.is_optional(expr):
+            return self.print(expr)
+        return self.call("present", expr, lua.quote(expr.name if isinstance(expr, m.Member) else "a value"))
+
+    def is_optional(self, expr: m.Expr) -> bool:
+        """Whether it can end in a field with a condition, or in a switch without a case."""
+        match expr:
+            case m.Cast():
+                return self.is_optional(expr.value)
+            case m.Conditional():
+                return self.is_optional(expr.then) or self.is_optional(expr.otherwise)
+            case m.Member() if expr not in self._optional:
+                field = self.spec.field_of(expr)
+                self._optional[expr] = bool(
+                    field.condition
+                    or (self.may_give_nothing(field) and not field.repeat)
+                    or (field.value and self.is_optional(field.value))
+                )
+        return isinstance(expr, m.Member) and self._optional[expr]
+
     def held(self, expr: m.Expr, holder: m.ValueType, binds: int = Binds.OR) -> str:
         """An integer becomes a float where it stands among floats."""
         wanted = holder.item if isinstance(holder, m.ArrayType) else holder
@@ -145,7 +168,7 @@ class ExpressionPrinter:
                 if any(isinstance(side.type, m.FloatType | m.AnyType) for side in (test.left, test.right)):
                     return Printed(f"({self(test)}) == false", Binds.COMPARISON)
                 return self.binary(replace(test, operator=_OPPOSITES[test.operator]))
-            return Printed(f"not {self(expr.operand, Binds.CONSTANT)}", Binds.UNARY)
+            return Printed(f"not {self.present(expr.operand).at(Binds.CONSTANT)}", Binds.UNARY)
         if is_big(expr.type) or is_big(expr.operand.type):
             return self.call("minus", "0" if expr.operator == "-" else "-1", expr.operand)
         if expr.operator == "~":
@@ -159,14 +182,15 @@ class ExpressionPrinter:
 
     def binary(self, expr: m.Binary) -> Printed:
         operator, sides = expr.operator, (expr.left, expr.right)
+        if operator in ("and", "or"):
+            left, right = map(self.present, sides)
+            return self.infix(left, operator, right, Binds.AND if operator == "and" else Binds.OR)
         floating = any(isinstance(side.type, m.FloatType) for side in sides)
         left, right = (
             self.call("to_float", s) if floating and is_big(s.type) else self.print(s) for s in sides
         )
         big = not floating and any(is_big(part.type) for part in (expr, *sides))
         textual = isinstance(expr.left.type, m.StrType | m.BytesType)
-        if operator in ("and", "or"):
-            return self.infix(left, operator, right, Binds.AND if operator == "and" else Binds.OR)
         if operator in _OPPOSITES:
             if textual and operator not in ("==", "!="):
                 left, right = self.call("compare", left.text, right.text), Printed("0")
@@ -218,7 +242,7 @@ class ExpressionPrinter:
             text = self.held(value, expr.type, Binds.AND)
             return text if is_plain else f"{{ {text} }}"
 
-        parts = [f"{self(condition, Binds.AND)} and {result(value)}" for condition, value in branches]
+        parts = [f"{self.present(test).at(Binds.AND)} and {result(value)}" for test, value in branches]
         text = " or ".join([*parts, result(last)])
         return Printed(text, Binds.OR) if is_plain else Printed(f"({text})[1]")
 
@@ -253,13 +277,13 @@ class ExpressionPrinter:
                     "decoded_as", self.charsets.decoder(str(encoding.value), self.location), target
                 )
             case _, "to_s":
-                return self.call("digits", self(target, Binds.OR))
+                return self.call("digits", self.present(target).text)
             case m.StrType(), _:
                 return self.call("parse_integer" if method == "to_i" else method, target, *expr.arguments)
             case m.FloatType(), "to_i":
                 return self.call("truncate", target)
             case m.BoolType(), "to_i":
-                return Printed(f"{self(target, Binds.AND)} and 1 or 0", Binds.OR)
+                return Printed(f"{self.present(target).at(Binds.AND)} and 1 or 0", Binds.OR)
             case _, "to_i":
                 return self.print(target)
             case m.BytesType(), "size":
@@ -296,7 +320,9 @@ class ExpressionPrinter:
 
     def part(self, expr: m.Expr) -> str:
         """Of an f-string."""
-        return self(expr, Binds.SUM) if isinstance(expr.type, m.StrType) else f"digits({self(expr)})"
+        if isinstance(expr.type, m.StrType):
+            return self(expr, Binds.SUM)
+        return lua.call("digits", self.present(expr).text)
 
     def joined(self, parts: list[str]) -> Printed:
         # Lua's parser nests once for each `..`, and not very deep.

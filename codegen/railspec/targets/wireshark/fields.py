@@ -15,6 +15,7 @@ OWN_NAMES = frozenset(
     | {"response_in", "response_to", "response_time", "unanswered"}
 )
 _ADDRESSES = {"ipv4": ("IPv4", 4), "ipv6": ("IPv6", 16), "mac": ("ETHER", 6)}
+_NAMED_RANGES = {"INT": (-(2**31), 2**31), "INT64": (0, 2**63), "UINT64": (0, 2**64)}
 
 
 @dataclass
@@ -29,13 +30,23 @@ class Shown:
     case: m.Struct | None = None
     mask: masks.Mask | None = None
     helpers: dict[str, Shown] = field(default_factory=dict)
-    """The fields of a value instance for what this one cannot hold."""
+    """The fields for what this one cannot hold."""
     name: str = ""
 
     @property
     def kind(self) -> str:
         """Fields of one kind can share a filter name."""
         return self.ftype if self.ftype.endswith("64") else self.ftype.rstrip("0123456789")
+
+    @property
+    def named_range(self) -> tuple[int, int]:
+        """What Wireshark's table of names can hold for the field, short of the upper bound."""
+        return _NAMED_RANGES.get(self.kind, (0, 2**32))
+
+    def can_name(self, value: int) -> bool:
+        """Wireshark takes a key of such a table from Lua as a float."""
+        low, high = self.named_range
+        return low <= value < high and float(value) == value
 
     @property
     def key(self) -> str:
@@ -83,6 +94,9 @@ class Catalogue:
                 found = (
                     self._of_value(struct, member) if member.layout is None else self._read(struct, member)
                 )
+                for shown in found:
+                    if self._needs_name_field(shown):
+                        shown.helpers["by_name"] = Shown(struct, member, "STRING", "name")
                 self._shown[struct.key, member.name] = {shown.part: shown for shown in found}
         self._name_all()
 
@@ -92,6 +106,15 @@ class Catalogue:
     def reference(self, struct: m.Struct, member: m.Field, leaf: m.Layout) -> Shown:
         variants = self._shown[struct.key, member.name]
         return variants.get("") or variants[self._part(leaf)]
+
+    def _needs_name_field(self, shown: Shown) -> bool:
+        """For a 64-bit enum with values that Wireshark cannot name, and so not filter by name."""
+        type = shown.member.type
+        while isinstance(type, m.ArrayType):
+            type = type.item
+        if not (isinstance(type, m.EnumType) and shown.ftype.endswith("INT64")):
+            return False
+        return not all(shown.can_name(member.value) for member in self.spec.enums[type.key].members)
 
     def _part(self, leaf: m.Layout) -> str:
         match leaf:

@@ -36,7 +36,7 @@ class FieldPrinter:
         body = self.item(lambda value: f"push({target}, {value})" if target else "")
         if repeat.until:
             items = "until_break()"
-            body.append(f"if {self.print(repeat.until)} then break end")
+            body.append(f"if {self.print.present(repeat.until).text} then break end")
         else:
             items = f"each({self.print(repeat.count)})" if repeat.count else "until_end(stream)"
         if self.field.may_be_empty:

@@ -87,7 +87,7 @@ class StructPrinter:
     def steps(
         self, struct: m.Struct, eager: dict[str, list[int]], ahead: dict[int, list[m.Field]]
     ) -> Iterator[Step]:
-        checksums, due = Checksums(struct), defaultdict(list)
+        checksums, due = Checksums(self.spec, struct), defaultdict(list)
         for name, places in eager.items():
             if not _never(instance := struct.member(name)):
                 sources = struct.fields[places[0] : places[-1] + 1] if places else ()
@@ -193,7 +193,7 @@ class StructPrinter:
         if not field.condition:
             return body
         body = [line[4:] for line in body[1:-1]] if body[0] == "do" else body
-        return lua.block(f"if {self.print(field.condition)} then", body)
+        return lua.block(f"if {self.print.present(field.condition).text} then", body)
 
     def order(self, switch: m.OrderSwitch) -> list[str]:
         lines: list[str] = []
@@ -217,11 +217,7 @@ class StructPrinter:
         else:
             stream = self.print(field.stream) if field.stream else "self._io"
             if field.position:
-                nested = [part for part in m.walk_layout(field.layout) if isinstance(part, m.Nested)]
-                same = any(self.spec.types[n.key].recursive for n in nested) and not any(
-                    n.arguments for n in nested
-                )
-                stream = lua.call("seek", stream, self.print(field.position), "true" if same else None)
+                stream = lua.call("seek", stream, self.print(field.position), self.recurring(field))
             body = printer.lines("result")
             if len(body) == 1:
                 body = [f"return ({body[0].removeprefix('result = ')})"]
@@ -232,6 +228,20 @@ class StructPrinter:
             body, opening = [f"local stream = {stream}", *body], f'placed({kind}, "{field.name}", '
         body = self.conditional(field, body)
         return lua.block(f"{opening}function({lua.parameters(['self', 'tree'], body)})", body, "end)")
+
+    def recurring(self, field: m.Field) -> str | None:
+        """For an instance that may point back: what tells one reading of the same bytes from another."""
+        nested = [part for part in m.walk_layout(field.layout) if isinstance(part, m.Nested)]
+        if not any(self.spec.types[each.key].recursive for each in nested):
+            return None
+        given = [each for use in nested for each in use.arguments if not _uses_index(each)]
+        # The arguments of a case that is not chosen may have no value.
+        is_sure = not field.repeat and not any(isinstance(p, m.Switch) for p in m.walk_layout(field.layout))
+        values = [
+            self.print(each) if is_sure else f"attempt(function() return {self.print(each)} end)"
+            for each in given
+        ]
+        return lua.table([f"n = {len(values)}", *values]) if values else "NO_ARGUMENTS"
 
     def source_of(self, struct: m.Struct, value: m.Expr) -> tuple[int, int]:
         """The offset and size of the bytes that a value comes from, as far as their place is fixed."""
@@ -262,6 +272,10 @@ def _function(struct: m.Struct, name: str, parameters: list[str], body: list[str
         f"{target}.{name} = function({listed})" if "[" in target else f"function {target}.{name}({listed})"
     )
     return lua.block(opening, body) if body else [f"{opening} end"]
+
+
+def _uses_index(expr: m.Expr) -> bool:
+    return any(isinstance(part, m.Index) for part in m.walk(expr))
 
 
 def _has_cast(expr: m.Expr) -> bool:

@@ -70,6 +70,11 @@ local function bits(stream, tree, field, width, little, parse, count)
     return value, item
 end
 
+-- Where the stream stands among bit fields that have no fixed place.
+local function bit_position(stream)
+    return 8 * stream.pos - (stream.spare_at == stream.pos and #stream.spare or 0)
+end
+
 local function is_set(source)
     return source:find("1") ~= nil
 end

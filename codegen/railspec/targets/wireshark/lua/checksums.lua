@@ -25,9 +25,61 @@ local function reflected(word, width)
     return result
 end
 
+local REFLECTED = setmetatable({}, {
+    __index = function(known, character)
+        known[character] = char(reflected(byte(character), 8))
+        return known[character]
+    end,
+})
+
+local function reflected_bytes(data)
+    return (data:gsub(".", REFLECTED))
+end
+
+local function masked_bytes(data, mask)
+    return (data:gsub(".", function(character) return char(band(byte(character), mask)) end))
+end
+
+-- With zeros for the bytes from `first` up to `after`.
+local function without_bytes(data, first, after)
+    return data:sub(1, first) .. ("\0"):rep(after - first) .. data:sub(after + 1)
+end
+
+-- With zeros for the `width` bits before the bit `after`, as far as they lie in the data.
+local function without_bits(data, after, width, little)
+    local first, last = math.max(after - width, 0), min(after, 8 * #data) - 1
+    if first > last then return data end
+    local from, to = floor(first / 8), floor(last / 8)
+    local own = { byte(data, from + 1, to + 1) }
+    for place = first, last do
+        local index, mask = floor(place / 8) - from + 1, bit.lshift(1, little and place % 8 or 7 - place % 8)
+        own[index] = band(own[index], 0xFF - mask)
+    end
+    return data:sub(1, from) .. char(table.unpack(own)) .. data:sub(to + 2)
+end
+
 local crc_tables = {}
 
-local function crc_table(polynomial)
+-- For up to 32 bits, which lie at the top of the register.
+local function crc(data, width, polynomial, initial)
+    local lshift, rshift = bit.lshift, bit.rshift
+    polynomial = lshift(polynomial, 32 - width)
+    local rows = crc_tables[polynomial]
+    if not rows then
+        rows = {}
+        for number = 0, 255 do
+            local row = lshift(number, 24)
+            for _ = 1, 8 do row = bxor(lshift(row, 1), row < 0 and polynomial or 0) end
+            rows[number] = row
+        end
+        crc_tables[polynomial] = rows
+    end
+    local word = lshift(initial, 32 - width)
+    for index = 1, #data do word = bxor(lshift(word, 8), rows[bxor(rshift(word, 24), byte(data, index))]) end
+    return rshift(word, 32 - width) % WORD
+end
+
+local function wide_crc_table(polynomial)
     local key = polynomial[1] .. " " .. polynomial[2]
     if not crc_tables[key] then
         local rows = {}
@@ -38,7 +90,7 @@ local function crc_table(polynomial)
                 high, low = bor(bit.lshift(high, 1), bit.rshift(low, 31)), bit.lshift(low, 1)
                 if carry then high, low = bxor(high, polynomial[1]), bxor(low, polynomial[2]) end
             end
-            rows[number] = { high = high, low = low, mirror = reflected(number, 8) }
+            rows[number] = { high = high, low = low }
         end
         crc_tables[key] = rows
     end
@@ -46,29 +98,22 @@ local function crc_table(polynomial)
 end
 
 -- The register is two words with the CRC at the top, and so are `polynomial` and `initial`.
-local function crc(data, algorithm)
-    local rows, lshift, rshift = crc_table(algorithm.polynomial), bit.lshift, bit.rshift
-    local high, low = algorithm.initial[1], algorithm.initial[2]
+local function wide_crc(data, width, polynomial, initial, reflect_out)
+    local rows, lshift, rshift = wide_crc_table(polynomial), bit.lshift, bit.rshift
+    local high, low = initial[1], initial[2]
     for index = 1, #data do
-        local input = byte(data, index)
-        local row = rows[bxor(rshift(high, 24), algorithm.reflect_in and rows[input].mirror or input)]
+        local row = rows[bxor(rshift(high, 24), byte(data, index))]
         high, low = bxor(lshift(high, 8), rshift(low, 24), row.high), bxor(lshift(low, 8), row.low)
     end
-    if algorithm.reflect_out then return from_words(reflected(low, 32), reflected(high, 32)) end
-    return shift_right(from_words(high % WORD, low % WORD), 64 - algorithm.width)
-end
-
--- The bytes from `first` to `last`, with zeros for those from `own` to `after`.
-local function covered(stream, first, last, own, after, mask)
-    local data = stream.data:sub(first + 1, last)
-    if own < last and after > first then
-        own, after = math.max(own, first) - first, min(after, last) - first
-        data = data:sub(1, own) .. ("\0"):rep(after - own) .. data:sub(after + 1)
-    end
-    return mask and data:gsub(".", function(c) return char(band(byte(c), mask)) end) or data
+    if reflect_out then return from_words(reflected(low, 32), reflected(high, 32)) end
+    return shift_right(from_words(high % WORD, low % WORD), 64 - width)
 end
 
 local function show_checksum(number)
+    return format("0x%02x", number)
+end
+
+local function show_wide_checksum(number)
     local low, high = to_words(number)
     return "0x" .. (bit.tohex(high) .. bit.tohex(low)):match("^0*(..+)")
 end

@@ -134,13 +134,24 @@ local function stop(kind, detail, tree)
     error({ kind = kind, detail = detail, tree = tree })
 end
 
+-- Lua refuses to compute with nil, but would take it for false, or print it.
+local function present(value, name)
+    if value == nil then error({ kind = INVALID, detail = name .. " is absent", is_absence = true }) end
+    return value
+end
+
+local function is_absence(problem)
+    if type(problem) == "table" then return problem.is_absence end
+    return problem:find("attempt to [^c]") or problem:find("attempt to co") or problem:find("got nil")
+end
+
 local function report(problem, tree)
     if type(problem) == "table" then
         if not problem.reported then flag(problem.tree or tree, problem.kind, problem.detail) end
         problem.reported = true
     elseif problem:find("stack overflow") or problem:find("not enough memory") then
         flag(tree, OVER_LIMIT, "instances depend on each other too deeply")
-    elseif problem:find("attempt to [^c]") or problem:find("attempt to co") or problem:find("got nil") then
+    elseif is_absence(problem) then
         local name = problem:match("field '(%l[%w_]*)'")
         flag(tree, INVALID, name and name .. " is absent" or "an expression needs a value that is absent")
     else

@@ -102,6 +102,26 @@ local function named(names)
     return function(number) return " (" .. (names[number] or names[digits(number)] or "Unknown") .. ")" end
 end
 
+-- The part of an enum that Wireshark's own table can hold.
+local function names_within(names, low, high)
+    local held = {}
+    for key, name in pairs(names) do
+        local number = tonumber(key) + 0.0
+        if low <= number and number < high and format("%.0f", number) == digits(key) then held[number] = name end
+    end
+    return held
+end
+
+-- Names the other values too, and gives a filter a string to compare with.
+local function spelt_out(names)
+    return function(tree, field, range, item, number)
+        local name = names[number] or names[digits(number)]
+        if not name then return end
+        item:set_text(field.label .. ": " .. name .. " (" .. digits(number) .. ")")
+        tree:add(field.by_name.id, range, name):set_hidden()
+    end
+end
+
 -- The lowest nibble counts the digits, which follow in rising nibbles.
 local function packed_digits(alphabet, capacity, implied)
     alphabet = characters(alphabet)

@@ -17,10 +17,14 @@ local function is_ours(file, magic)
 end
 
 -- The file becomes one exported PDU. Wireshark's own readers come first, unless `ahead` is set.
+-- A reader is not told that the user has chosen it. So one that takes no file stands just before ours and
+-- judges for it: if that has not been asked, Wireshark is not guessing.
 local function open_files(extensions, magic, ahead)
     local name = NAME .. ("\0"):rep(-#NAME % 4)
     local header = char(0, 12, floor(#name / 256), #name % 256) .. name .. "\0\0\0\0"
-    local handler = FileHandler.new(NAME .. " file", NAME, NAME .. " file", ahead and "rms" or "r")
+    local order, is_refused = ahead and "rms" or "r", false
+    local handler = FileHandler.new(NAME .. " file", NAME, NAME .. " file", order)
+    local judge = FileHandler.new(NAME .. " file test", NAME .. ".test", NAME .. " file test", order)
     local function read(file, _, frame)
         local data = file:read(MAX_FILE)
         if not data or data == "" then return false end
@@ -29,8 +33,17 @@ local function open_files(extensions, magic, ahead)
         frame.rec_type, frame.flags = wtap_rec_types.PACKET, wtap_presence_flags.CAP_LEN
         return 0
     end
+    function judge.read_open(file)
+        is_refused = not is_ours(file, magic)
+        return false
+    end
     function handler.read_open(file, capture)
-        if not is_ours(file, magic) then return false end
+        if is_refused then
+            is_refused = false
+            return false
+        end
+        file:seek("set", MAX_FILE)
+        if (file:read(1) or "") ~= "" then return false end
         file:seek("set", 0)
         capture.encap, capture.snapshot_length = wtap_encaps.WIRESHARK_UPPER_PDU, 0
         return true
@@ -40,5 +53,8 @@ local function open_files(extensions, magic, ahead)
         return read(file, capture, frame) and true
     end
     handler.read, handler.extensions = read, extensions
-    register_filehandler(handler)
+    judge.read, judge.seek_read, judge.extensions = ignore, ignore, extensions
+    -- A reader that goes ahead is put before all others, and any other after them.
+    register_filehandler(ahead and handler or judge)
+    register_filehandler(ahead and judge or handler)
 end
