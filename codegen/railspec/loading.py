@@ -19,7 +19,10 @@ from railspec.targets.python.names import Names
 
 def load_codec(path: Path | str, include: Sequence[Path] = ()) -> Any:
     """The codec class of a spec's top type. A fault in the spec raises `CompileError`."""
-    spec, module = load_module(path, "construct", include)
+    return top_class(*load_module(path, "construct", include))
+
+
+def top_class(spec: m.Spec, module: ModuleType) -> Any:
     return getattr(module, Names(spec, ()).of_type(spec.id))
 
 

@@ -76,6 +76,14 @@ def test_an_instance_that_can_reach_past_the_sequence_makes_one_message(
     assert (result.status, len(result.rows)) == (0, messages)
 
 
+@pytest.mark.parametrize("extension", ["pcap", "toy"])
+def test_a_capture_is_the_message_of_a_spec_for_captures(railspec, tmp_path, extension):
+    (path := tmp_path / "demo.ksy").write_text(f"meta: {{id: demo, file-extension: {extension}}}\n{BLOB}")
+    capture = tshark.capture_of([b"abc"], "ksy_demo")
+    (row,) = railspec("decode", "-p", path, "--json", stdin=capture).rows
+    assert bytes.fromhex(row["message"]["body"]) == (capture if extension == "pcap" else b"abc")
+
+
 @pytest.mark.parametrize("options", [(), ("--numeric",)])
 def test_long_bytes_are_cut_for_people(railspec, spec, options):
     path = spec("-summary: 'of {a}'\nseq: [{id: a, size: 5000}, {id: b, size: 128}, {id: c, size: 129}]")

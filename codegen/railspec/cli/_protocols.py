@@ -45,6 +45,7 @@ class Codec:
         """A bundled spec has no `path`."""
         self.top = top
         self._path, self._include = path, include
+        self.describes_captures = False
         self.about = top._about
         self.id: str = self.about["id"]
         self.dissector: str = self.about["dissector"]
@@ -87,6 +88,7 @@ class Codec:
             udp=about["udp"],
             tcp=about["tcp"],
             ethertypes=about["ethertype"],
+            describes_captures=self.describes_captures,
         )
 
     def _measure(self, data: bytes) -> int:
@@ -117,14 +119,13 @@ class Codec:
         if self._path is None:
             return _bundled_top(self.id, "railcodecs.layers")
         from railspec.frontend import CompileError
-        from railspec.loading import load_module
-        from railspec.targets.python.names import Names
+        from railspec.loading import load_module, top_class
 
         try:
             spec, module = load_module(self._path, "scapy", self._include)
         except CompileError:
             return None
-        return getattr(module, Names(spec, ()).of_type(spec.id))
+        return top_class(spec, module)
 
 
 class Protocols:
@@ -172,12 +173,15 @@ class Protocols:
         if not Path(name).is_file():
             raise UsageError(_unknown_protocol(name, [known for known in self._specs if known != "damaged"]))
         from railspec.frontend import CompileError
-        from railspec.loading import load_codec
+        from railspec.loading import load_module, top_class
 
         try:
-            return Codec(load_codec(name, include), self._given, Path(name), include)
+            spec, module = load_module(name, "construct", include)
         except CompileError as error:
             raise InputError(f"the spec has faults\n{error}") from None
+        codec = Codec(top_class(spec, module), self._given, Path(name), include)
+        codec.describes_captures = not {"pcap", "pcapng"}.isdisjoint(spec.file_extensions)
+        return codec
 
     def _check_parameters(self) -> None:
         for name in self._given:

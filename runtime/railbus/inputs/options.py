@@ -28,6 +28,8 @@ class Protocol:
     udp: tuple[int, ...] = ()
     tcp: tuple[int, ...] = ()
     ethertypes: tuple[int, ...] = ()
+    describes_captures: bool = False
+    """Whether a capture file is itself a message, and not where the messages are."""
 
     @property
     def is_bound(self) -> bool:

@@ -24,8 +24,8 @@ _FEW_BYTES = 100
 
 def source_records(source: Source, protocol: Protocol | None) -> Iterator[Record]:
     form = source.options.form
-    # A spec of one's own may describe capture files themselves; `--from raw` says so.
-    if form == "pcap" or (form is None and is_capture(source.head)):
+    may_be_capture = form is None and not (protocol and protocol.describes_captures)
+    if form == "pcap" or (may_be_capture and is_capture(source.head)):
         return _capture(source, protocol)
     if not source.head:
         return iter(())
