@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable Proto ProtoExpert ProtoField TreeItem Tvb base expert ftypes gui_enabled report_failure
 
 local NAME = "damaged"
-local EDITION = "5ca7b495"
+local EDITION = "b57aa28b"
 
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
@@ -21,7 +21,6 @@ local proto = Proto(NAME, "Damaged frame (damaged)")
 
 ---- Support ----
 
-local MAX_DEPTH = 100
 local byte = string.byte
 local char = string.char
 local format = string.format
@@ -41,7 +40,7 @@ local MAX_FLAGS = 1000
 
 -- The state of the message being read: how many more items it may show, how deep it is in recursive
 -- types, and how many values it has queued and streams it has opened.
-local budget, depth, queued, opened
+local budget, depth, queued, opened -- luacheck: ignore 231
 
 -- Whether nothing is shown, and whether more messages may follow this one.
 local is_trial, goes_on -- luacheck: ignore 231
@@ -86,7 +85,6 @@ local function define(name, label, ftype, field)
         fields[key], fields[#fields + 1] = id, { id = id, width = width }
     end
     field.id, field.label, field.width, field.doc = fields[key], label, width, nil
-    if field.convert or field.note then field.special = true end
     return field
 end
 
@@ -274,30 +272,12 @@ local last_range -- luacheck: ignore 231
 -- The range of the last branch, which what it starts with may share.
 local branch_stream, branch_at, branch_size, branch_range -- luacheck: ignore 231
 
-local function put_converted(tree, field, value)
-    -- What no 64-bit field holds is shown as digits.
-    if field.holds and not field.holds(value) then field = field.beyond end
-    local shown = value
-    if field.convert then shown = field.convert(value) end
-    local item = pen.add(tree, field.id, last_range, shown)
-    if field.note then pen.append(item, field.note(value)) end
-    if field.spell and pen == INK then field.spell(tree, field, last_range, item, value) end
-    return value, item
-end
-
-local function put(stream, tree, field, at, size, value)
-    last_range = pen.range(stream.tvb, at, size)
-    if field.special then return put_converted(tree, field, value) end
-    return value, pen.add(tree, field.id, last_range, value)
-end
-
 local function u2(stream, tree, field, little)
     local at = stream.pos
     if at + 2 > stream.limit then run_out(stream, tree, field, 2) end
     stream.pos = at + 2
     local a, b = byte(stream.data, at + 1, at + 2)
     local value = little and b * 256 + a or a * 256 + b
-    if field.special then return put(stream, tree, field, at, 2, value) end
     last_range = pen.range(stream.tvb, at, 2)
     return value, pen.add(tree, field.id, last_range, value)
 end
@@ -390,51 +370,19 @@ local function define_type(kind)
     return kind
 end
 
--- Lazy instances and summaries may use fields that come later, so they wait here to be shown.
-local queue = {}
-
 -- Whether anyone may see the text of the tree's items.
 local is_labelled
 
 local function read_value(stream, tree, kind, ...)
-    local start, left = stream.pos, budget - kind.items
+    local left = budget - kind.items
     budget = left
     if left < 0 then spend(0) end
-    local value
-    if kind.recursive then
-        if depth >= MAX_DEPTH then stop(OVER_LIMIT, "values may nest " .. MAX_DEPTH .. " deep", tree) end
-        depth = depth + 1
-        value = kind.read(stream, tree, ...) or kind.blank
-        depth = depth - 1
-    else
-        value = kind.read(stream, tree, ...) or kind.blank
-    end
-    if kind.instances or (is_labelled and kind.summary and value ~= top_value) then
-        local at = queued
-        queue[at + 1], queue[at + 2], queue[at + 3] = value, tree, start
-        queued = at + 3
-    end
+    local value = kind.read(stream, tree, ...) or kind.blank
     return value
-end
-
--- Showing an instance may read more values, which join the queue.
-local function show_queued(complete)
-    local at = 1
-    while at < queued and budget >= 0 do
-        local value, tree = queue[at], queue[at + 1]
-        local kind = getmetatable(value)
-        if kind.instances then kind.show_instances(value, kind.instances, tree, queue[at + 2], complete) end
-        if is_labelled and kind.summary and value ~= top_value then
-            local ok, line = pcall(show_struct, value)
-            if ok and line ~= "" then INK.append(tree, ": " .. line) end
-        end
-        at = at + 3
-    end
 end
 
 local function read_top(stream, tree)
     local top = types._top
-    if top.arguments then return read_value(stream, tree, top, top.arguments()) end
     return read_value(stream, tree, top)
 end
 
@@ -475,7 +423,6 @@ local function dissect(tvb, data, offset, pinfo, tree, flow)
     local pace = pace_collector("setstepmul", 40000)
     local complete, problem = pcall(read_top, stream, branch)
     if not complete then report(problem, branch) end
-    if queued > 0 then show_queued(complete) end
     pace_collector("setstepmul", pace)
     local value = top_value
     if flow and complete and stream.pos > offset then

@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable Pref Proto ProtoExpert ProtoField TreeItem Tvb UInt64 base expert ftypes gui_enabled report_failure
 
 local NAME = "futelg"
-local EDITION = "9b12c983"
+local EDITION = "3039791a"
 
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
@@ -21,7 +21,6 @@ local proto = Proto(NAME, "FuTelG, the C-Netz radio telephone with its railway v
 
 ---- Support ----
 
-local MAX_DEPTH = 100
 local byte = string.byte
 local format = string.format
 local concat = table.concat
@@ -40,7 +39,7 @@ local MAX_FLAGS = 1000
 
 -- The state of the message being read: how many more items it may show, how deep it is in recursive
 -- types, and how many values it has queued and streams it has opened.
-local budget, depth, queued, opened
+local budget, depth, queued, opened -- luacheck: ignore 231
 
 -- Whether nothing is shown, and whether more messages may follow this one.
 local is_trial, goes_on -- luacheck: ignore 231
@@ -443,7 +442,6 @@ local function put_converted(tree, field, value)
     if field.convert then shown = field.convert(value) end
     local item = pen.add(tree, field.id, last_range, shown)
     if field.note then pen.append(item, field.note(value)) end
-    if field.spell and pen == INK then field.spell(tree, field, last_range, item, value) end
     return value, item
 end
 
@@ -593,18 +591,11 @@ local queue = {}
 local is_labelled
 
 local function read_value(stream, tree, kind, ...)
-    local start, left = stream.pos, budget - kind.items
+    local start = stream.pos
+    local left = budget - kind.items
     budget = left
     if left < 0 then spend(0) end
-    local value
-    if kind.recursive then
-        if depth >= MAX_DEPTH then stop(OVER_LIMIT, "values may nest " .. MAX_DEPTH .. " deep", tree) end
-        depth = depth + 1
-        value = kind.read(stream, tree, ...) or kind.blank
-        depth = depth - 1
-    else
-        value = kind.read(stream, tree, ...) or kind.blank
-    end
+    local value = kind.read(stream, tree, ...) or kind.blank
     if kind.instances or (is_labelled and kind.summary and value ~= top_value) then
         local at = queued
         queue[at + 1], queue[at + 2], queue[at + 3] = value, tree, start

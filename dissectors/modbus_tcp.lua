@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable NSTime Pref Proto ProtoExpert ProtoField TreeItem Tvb base expert frametype ftypes gui_enabled report_failure
 
 local NAME = "ksy_modbus_tcp"
-local EDITION = "b64726f4"
+local EDITION = "25c3ad4d"
 
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
@@ -21,7 +21,6 @@ local proto = Proto(NAME, "Modbus/TCP (ksy_modbus_tcp)")
 
 ---- Support ----
 
-local MAX_DEPTH = 100
 local MAX_ITEMS = 16777216
 local MAX_PLACED_RATIO = 32
 local MAX_PLACED_EXTRA = 1048576
@@ -43,7 +42,7 @@ local MAX_FLAGS = 1000
 
 -- The state of the message being read: how many more items it may show, how deep it is in recursive
 -- types, and how many values it has queued and streams it has opened.
-local budget, depth, queued, opened
+local budget, depth, queued, opened -- luacheck: ignore 231
 
 -- Whether nothing is shown, and whether more messages may follow this one.
 local is_trial, goes_on -- luacheck: ignore 231
@@ -88,7 +87,6 @@ local function define(name, label, ftype, field)
         fields[key], fields[#fields + 1] = id, { id = id, width = width }
     end
     field.id, field.label, field.width, field.doc = fields[key], label, width, nil
-    if field.convert or field.note then field.special = true end
     return field
 end
 
@@ -321,13 +319,11 @@ local function put_converted(tree, field, value)
     if field.convert then shown = field.convert(value) end
     local item = pen.add(tree, field.id, last_range, shown)
     if field.note then pen.append(item, field.note(value)) end
-    if field.spell and pen == INK then field.spell(tree, field, last_range, item, value) end
     return value, item
 end
 
 local function put(stream, tree, field, at, size, value)
     last_range = pen.range(stream.tvb, at, size)
-    if field.special then return put_converted(tree, field, value) end
     return value, pen.add(tree, field.id, last_range, value)
 end
 
@@ -336,7 +332,6 @@ local function u1(stream, tree, field)
     if at >= stream.limit then run_out(stream, tree, field, 1) end
     stream.pos = at + 1
     local value = byte(stream.data, at + 1)
-    if field.special then return put(stream, tree, field, at, 1, value) end
     last_range = pen.range(stream.tvb, at, 1)
     return value, pen.add(tree, field.id, last_range, value)
 end
@@ -352,7 +347,6 @@ local function u2(stream, tree, field, little)
     stream.pos = at + 2
     local a, b = byte(stream.data, at + 1, at + 2)
     local value = little and b * 256 + a or a * 256 + b
-    if field.special then return put(stream, tree, field, at, 2, value) end
     last_range = pen.range(stream.tvb, at, 2)
     return value, pen.add(tree, field.id, last_range, value)
 end
@@ -535,18 +529,11 @@ local queue = {}
 local is_labelled
 
 local function read_value(stream, tree, kind, ...)
-    local start, left = stream.pos, budget - kind.items
+    local start = stream.pos
+    local left = budget - kind.items
     budget = left
     if left < 0 then spend(0) end
-    local value
-    if kind.recursive then
-        if depth >= MAX_DEPTH then stop(OVER_LIMIT, "values may nest " .. MAX_DEPTH .. " deep", tree) end
-        depth = depth + 1
-        value = kind.read(stream, tree, ...) or kind.blank
-        depth = depth - 1
-    else
-        value = kind.read(stream, tree, ...) or kind.blank
-    end
+    local value = kind.read(stream, tree, ...) or kind.blank
     if kind.instances or (is_labelled and kind.summary and value ~= top_value) then
         local at = queued
         queue[at + 1], queue[at + 2], queue[at + 3] = value, tree, start

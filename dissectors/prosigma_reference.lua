@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable Proto ProtoExpert ProtoField TreeItem Tvb base bit expert ftypes gui_enabled report_failure
 
 local NAME = "ksy_prosigma_reference"
-local EDITION = "6236acc3"
+local EDITION = "d735f0be"
 
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
@@ -21,7 +21,6 @@ local proto = Proto(NAME, "ProSigma-B reference telegrams (not the vendor's) (ks
 
 ---- Support ----
 
-local MAX_DEPTH = 100
 local MAX_ITEMS = 16777216
 local byte = string.byte
 local char = string.char
@@ -42,7 +41,7 @@ local MAX_FLAGS = 1000
 
 -- The state of the message being read: how many more items it may show, how deep it is in recursive
 -- types, and how many values it has queued and streams it has opened.
-local budget, depth, queued, opened
+local budget, depth, queued, opened -- luacheck: ignore 231
 
 -- Whether nothing is shown, and whether more messages may follow this one.
 local is_trial, goes_on -- luacheck: ignore 231
@@ -87,7 +86,6 @@ local function define(name, label, ftype, field)
         fields[key], fields[#fields + 1] = id, { id = id, width = width }
     end
     field.id, field.label, field.width, field.doc = fields[key], label, width, nil
-    if field.convert or field.note then field.special = true end
     return field
 end
 
@@ -336,23 +334,6 @@ local function open_branch(stream, tree, id, at, size)
     return pen.add(tree, id, branch_range)
 end
 
-local function put_converted(tree, field, value)
-    -- What no 64-bit field holds is shown as digits.
-    if field.holds and not field.holds(value) then field = field.beyond end
-    local shown = value
-    if field.convert then shown = field.convert(value) end
-    local item = pen.add(tree, field.id, last_range, shown)
-    if field.note then pen.append(item, field.note(value)) end
-    if field.spell and pen == INK then field.spell(tree, field, last_range, item, value) end
-    return value, item
-end
-
-local function put(stream, tree, field, at, size, value)
-    last_range = pen.range(stream.tvb, at, size)
-    if field.special then return put_converted(tree, field, value) end
-    return value, pen.add(tree, field.id, last_range, value)
-end
-
 local function half_word_at(data, at, little)
     local a, b = byte(data, at + 1, at + 2)
     return little and b * 256 + a or a * 256 + b
@@ -364,7 +345,6 @@ local function u2(stream, tree, field, little)
     stream.pos = at + 2
     local a, b = byte(stream.data, at + 1, at + 2)
     local value = little and b * 256 + a or a * 256 + b
-    if field.special then return put(stream, tree, field, at, 2, value) end
     last_range = pen.range(stream.tvb, at, 2)
     return value, pen.add(tree, field.id, last_range, value)
 end
@@ -532,18 +512,11 @@ local queue = {}
 local is_labelled
 
 local function read_value(stream, tree, kind, ...)
-    local start, left = stream.pos, budget - kind.items
+    local start = stream.pos
+    local left = budget - kind.items
     budget = left
     if left < 0 then spend(0) end
-    local value
-    if kind.recursive then
-        if depth >= MAX_DEPTH then stop(OVER_LIMIT, "values may nest " .. MAX_DEPTH .. " deep", tree) end
-        depth = depth + 1
-        value = kind.read(stream, tree, ...) or kind.blank
-        depth = depth - 1
-    else
-        value = kind.read(stream, tree, ...) or kind.blank
-    end
+    local value = kind.read(stream, tree, ...) or kind.blank
     if kind.instances or (is_labelled and kind.summary and value ~= top_value) then
         local at = queued
         queue[at + 1], queue[at + 2], queue[at + 3] = value, tree, start
@@ -608,7 +581,6 @@ end
 
 local function read_top(stream, tree)
     local top = types._top
-    if top.arguments then return read_value(stream, tree, top, top.arguments()) end
     return read_value(stream, tree, top)
 end
 

@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable Proto ProtoExpert ProtoField TreeItem Tvb base bit expert ftypes gui_enabled report_failure
 
 local NAME = "trabb"
-local EDITION = "5af6824b"
+local EDITION = "6ee3280e"
 
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
@@ -21,7 +21,6 @@ local proto = Proto(NAME, "TRABB, the Train Audio Backup Bus (trabb)")
 
 ---- Support ----
 
-local MAX_DEPTH = 100
 local byte = string.byte
 local format = string.format
 local concat = table.concat
@@ -38,7 +37,7 @@ local MAX_FLAGS = 1000
 
 -- The state of the message being read: how many more items it may show, how deep it is in recursive
 -- types, and how many values it has queued and streams it has opened.
-local budget, depth, queued, opened
+local budget, depth, queued, opened -- luacheck: ignore 231
 
 -- Whether nothing is shown, and whether more messages may follow this one.
 local is_trial, goes_on -- luacheck: ignore 231
@@ -83,7 +82,6 @@ local function define(name, label, ftype, field)
         fields[key], fields[#fields + 1] = id, { id = id, width = width }
     end
     field.id, field.label, field.width, field.doc = fields[key], label, width, nil
-    if field.convert or field.note then field.special = true end
     return field
 end
 
@@ -282,13 +280,11 @@ local function put_converted(tree, field, value)
     if field.convert then shown = field.convert(value) end
     local item = pen.add(tree, field.id, last_range, shown)
     if field.note then pen.append(item, field.note(value)) end
-    if field.spell and pen == INK then field.spell(tree, field, last_range, item, value) end
     return value, item
 end
 
 local function put(stream, tree, field, at, size, value)
     last_range = pen.range(stream.tvb, at, size)
-    if field.special then return put_converted(tree, field, value) end
     return value, pen.add(tree, field.id, last_range, value)
 end
 
@@ -342,18 +338,11 @@ local queue = {}
 local is_labelled
 
 local function read_value(stream, tree, kind, ...)
-    local start, left = stream.pos, budget - kind.items
+    local start = stream.pos
+    local left = budget - kind.items
     budget = left
     if left < 0 then spend(0) end
-    local value
-    if kind.recursive then
-        if depth >= MAX_DEPTH then stop(OVER_LIMIT, "values may nest " .. MAX_DEPTH .. " deep", tree) end
-        depth = depth + 1
-        value = kind.read(stream, tree, ...) or kind.blank
-        depth = depth - 1
-    else
-        value = kind.read(stream, tree, ...) or kind.blank
-    end
+    local value = kind.read(stream, tree, ...) or kind.blank
     if kind.instances or (is_labelled and kind.summary and value ~= top_value) then
         local at = queued
         queue[at + 1], queue[at + 2], queue[at + 3] = value, tree, start
@@ -411,7 +400,6 @@ end
 
 local function read_top(stream, tree)
     local top = types._top
-    if top.arguments then return read_value(stream, tree, top, top.arguments()) end
     return read_value(stream, tree, top)
 end
 

@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable Proto ProtoExpert ProtoField TreeItem Tvb base expert ftypes gui_enabled report_failure
 
 local NAME = "trabb_signal"
-local EDITION = "c9ee2321"
+local EDITION = "c8875bd9"
 
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
@@ -21,7 +21,6 @@ local proto = Proto(NAME, "TRABB line signal (trabb_signal)")
 
 ---- Support ----
 
-local MAX_DEPTH = 100
 local byte = string.byte
 local format = string.format
 local concat = table.concat
@@ -39,7 +38,7 @@ local MAX_FLAGS = 1000
 
 -- The state of the message being read: how many more items it may show, how deep it is in recursive
 -- types, and how many values it has queued and streams it has opened.
-local budget, depth, queued, opened
+local budget, depth, queued, opened -- luacheck: ignore 231
 
 -- Whether nothing is shown, and whether more messages may follow this one.
 local is_trial, goes_on -- luacheck: ignore 231
@@ -84,7 +83,6 @@ local function define(name, label, ftype, field)
         fields[key], fields[#fields + 1] = id, { id = id, width = width }
     end
     field.id, field.label, field.width, field.doc = fields[key], label, width, nil
-    if field.convert or field.note then field.special = true end
     return field
 end
 
@@ -311,51 +309,19 @@ local function define_type(kind)
     return kind
 end
 
--- Lazy instances and summaries may use fields that come later, so they wait here to be shown.
-local queue = {}
-
 -- Whether anyone may see the text of the tree's items.
 local is_labelled
 
 local function read_value(stream, tree, kind, ...)
-    local start, left = stream.pos, budget - kind.items
+    local left = budget - kind.items
     budget = left
     if left < 0 then spend(0) end
-    local value
-    if kind.recursive then
-        if depth >= MAX_DEPTH then stop(OVER_LIMIT, "values may nest " .. MAX_DEPTH .. " deep", tree) end
-        depth = depth + 1
-        value = kind.read(stream, tree, ...) or kind.blank
-        depth = depth - 1
-    else
-        value = kind.read(stream, tree, ...) or kind.blank
-    end
-    if kind.instances or (is_labelled and kind.summary and value ~= top_value) then
-        local at = queued
-        queue[at + 1], queue[at + 2], queue[at + 3] = value, tree, start
-        queued = at + 3
-    end
+    local value = kind.read(stream, tree, ...) or kind.blank
     return value
-end
-
--- Showing an instance may read more values, which join the queue.
-local function show_queued(complete)
-    local at = 1
-    while at < queued and budget >= 0 do
-        local value, tree = queue[at], queue[at + 1]
-        local kind = getmetatable(value)
-        if kind.instances then kind.show_instances(value, kind.instances, tree, queue[at + 2], complete) end
-        if is_labelled and kind.summary and value ~= top_value then
-            local ok, line = pcall(show_struct, value)
-            if ok and line ~= "" then INK.append(tree, ": " .. line) end
-        end
-        at = at + 3
-    end
 end
 
 local function read_top(stream, tree)
     local top = types._top
-    if top.arguments then return read_value(stream, tree, top, top.arguments()) end
     return read_value(stream, tree, top)
 end
 
@@ -396,7 +362,6 @@ local function dissect(tvb, data, offset, pinfo, tree, flow)
     local pace = pace_collector("setstepmul", 40000)
     local complete, problem = pcall(read_top, stream, branch)
     if not complete then report(problem, branch) end
-    if queued > 0 then show_queued(complete) end
     pace_collector("setstepmul", pace)
     local value = top_value
     if flow and complete and stream.pos > offset then

@@ -1,5 +1,6 @@
 """The Wireshark target: one Lua file that runs on Lua 5.2 and 5.4 and needs nothing else."""
 
+import re
 import zlib
 
 from railspec import model as m
@@ -8,7 +9,7 @@ from railspec.targets.templates import environment
 from railspec.targets.wireshark import library, protocol
 from railspec.targets.wireshark import syntax as lua
 from railspec.targets.wireshark.expressions import EXACT, ExpressionPrinter
-from railspec.targets.wireshark.fields import Catalogue
+from railspec.targets.wireshark.fields import Catalogue, uses_of
 from railspec.targets.wireshark.structs import StructPrinter
 from railspec.targets.wireshark.summaries import exchange_key, template
 
@@ -32,7 +33,7 @@ _GLOBALS = frozenset(
 def render(spec: m.Spec) -> dict[str, str]:
     protocol.check_name(spec)
     body = _body(spec)
-    support = library.support_for(body)
+    support = library.support_for(body, _features(spec, body))
     title = lua.one_line(spec.title) or spec.id
     text = _template(
         "dissector",
@@ -48,6 +49,20 @@ def render(spec: m.Spec) -> dict[str, str]:
         body=body,
     )
     return {f"{spec.id}.lua": text + "\n"}
+
+
+def _features(spec: m.Spec, body: str) -> frozenset[str]:
+    """What the support code tests for while it runs, and can leave out where the answer is always no."""
+    structs = spec.types.values()
+    found = {
+        "conversions": re.search(r"\b(?:convert|note) = ", body),
+        "spelling": "spelt_out" in lua.names_used(body),
+        "queue": any(each.instances or (each.summary and each is not spec.root) for each in structs)
+        or any(uses_of(spec, spec.root)),
+        "recursion": any(struct.recursive for struct in structs),
+        "parameters": spec.root.parameters,
+    }
+    return frozenset(name for name, is_used in found.items() if is_used)
 
 
 def _body(spec: m.Spec) -> str:

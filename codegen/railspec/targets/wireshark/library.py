@@ -1,6 +1,7 @@
 """The Lua support code, of which a dissector gets the definitions that it uses.
 
-A definition is a paragraph of a file in lua/ that starts in the first column.
+A definition is a paragraph of a file in lua/ that starts in the first column. A line that ends in
+`-- only with FEATURE` is left out for a spec without that feature, with the block that it opens.
 """
 
 import re
@@ -18,6 +19,10 @@ MODULES = (
 )
 _MAX_LOCALS = 180
 _DEFINES = re.compile(r"^(?:local function |function |local )(\w+(?:, \w+)*)", re.MULTILINE)
+_OPTIONAL = re.compile(
+    r"^(?P<indent> *)(?P<line>.*) -- only with (?P<feature>\w+)\n(?P<block>(?:(?P=indent) .*\n)+(?P=indent)end\n)?",
+    re.MULTILINE,
+)
 
 
 @dataclass(frozen=True)
@@ -29,11 +34,14 @@ class Definition:
 
 
 @cache
-def definitions() -> tuple[Definition, ...]:
+def definitions(features: frozenset[str]) -> tuple[Definition, ...]:
+    def chosen(part: re.Match[str]) -> str:
+        return f"{part['indent']}{part['line']}\n{part['block'] or ''}" if part["feature"] in features else ""
+
     paragraphs = [f"local {name} = {value}" for name, value in vars(limits).items() if name.isupper()]
     for module in MODULES:
         source = (files(__package__) / "lua" / f"{module}.lua").read_text(encoding="utf-8")
-        paragraphs += re.split(r"\n\n(?=\S)", source.strip())
+        paragraphs += re.split(r"\n\n(?=\S)", _OPTIONAL.sub(chosen, source).strip())
     return tuple(
         Definition(
             text,
@@ -44,13 +52,14 @@ def definitions() -> tuple[Definition, ...]:
     )
 
 
-def support_for(code: str) -> str:
+def support_for(code: str, features: frozenset[str]) -> str:
+    parts = definitions(features)
     wanted, known = names_used(code), 0
     while known < len(wanted):
         known = len(wanted)
-        wanted = wanted.union(*(part.uses for part in definitions() if part.names & wanted))
+        wanted = wanted.union(*(part.uses for part in parts if part.names & wanted))
     text, previous = "", ""
-    for part in _within_local_limit([part for part in definitions() if part.names & wanted]):
+    for part in _within_local_limit([each for each in parts if each.names & wanted]):
         text += ("\n" if "\n" not in previous + part else "\n\n") + part
         previous = part
     return text.strip()

@@ -27,7 +27,7 @@ local MAX_FLAGS = 1000
 
 -- The state of the message being read: how many more items it may show, how deep it is in recursive
 -- types, and how many values it has queued and streams it has opened.
-local budget, depth, queued, opened
+local budget, depth, queued, opened -- luacheck: ignore 231
 
 -- Whether nothing is shown, and whether more messages may follow this one.
 local is_trial, goes_on -- luacheck: ignore 231
@@ -72,7 +72,7 @@ local function define(name, label, ftype, field)
         fields[key], fields[#fields + 1] = id, { id = id, width = width }
     end
     field.id, field.label, field.width, field.doc = fields[key], label, width, nil
-    if field.convert or field.note then field.special = true end
+    if field.convert or field.note then field.special = true end -- only with conversions
     return field
 end
 

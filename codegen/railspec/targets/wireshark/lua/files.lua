@@ -12,7 +12,7 @@ local function is_ours(file, magic)
     if #magic > 0 then return true end
     local ending, clean, stream = try(data, 0)
     if not (ending and clean) then return false end
-    show_queued(true)
+    show_queued(true) -- only with queue
     return not message.flaw and math.max(ending, stream.reach) == #data
 end
 

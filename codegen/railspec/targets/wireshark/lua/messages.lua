@@ -1,6 +1,6 @@
 local function read_top(stream, tree)
     local top = types._top
-    if top.arguments then return read_value(stream, tree, top, top.arguments()) end
+    if top.arguments then return read_value(stream, tree, top, top.arguments()) end -- only with parameters
     return read_value(stream, tree, top)
 end
 
@@ -47,7 +47,7 @@ local function dissect(tvb, data, offset, pinfo, tree, flow)
     local pace = pace_collector("setstepmul", 40000)
     local complete, problem = pcall(read_top, stream, branch)
     if not complete then report(problem, branch) end
-    if queued > 0 then show_queued(complete) end
+    if queued > 0 then show_queued(complete) end -- only with queue
     pace_collector("setstepmul", pace)
     local value = top_value
     if flow and complete and stream.pos > offset then

@@ -77,13 +77,13 @@ local function put_converted(tree, field, value)
     if field.convert then shown = field.convert(value) end
     local item = pen.add(tree, field.id, last_range, shown)
     if field.note then pen.append(item, field.note(value)) end
-    if field.spell and pen == INK then field.spell(tree, field, last_range, item, value) end
+    if field.spell and pen == INK then field.spell(tree, field, last_range, item, value) end -- only with spelling
     return value, item
 end
 
 local function put(stream, tree, field, at, size, value)
     last_range = pen.range(stream.tvb, at, size)
-    if field.special then return put_converted(tree, field, value) end
+    if field.special then return put_converted(tree, field, value) end -- only with conversions
     return value, pen.add(tree, field.id, last_range, value)
 end
 
@@ -92,7 +92,7 @@ local function u1(stream, tree, field)
     if at >= stream.limit then run_out(stream, tree, field, 1) end
     stream.pos = at + 1
     local value = byte(stream.data, at + 1)
-    if field.special then return put(stream, tree, field, at, 1, value) end
+    if field.special then return put(stream, tree, field, at, 1, value) end -- only with conversions
     last_range = pen.range(stream.tvb, at, 1)
     return value, pen.add(tree, field.id, last_range, value)
 end
@@ -118,7 +118,7 @@ local function u2(stream, tree, field, little)
     stream.pos = at + 2
     local a, b = byte(stream.data, at + 1, at + 2)
     local value = little and b * 256 + a or a * 256 + b
-    if field.special then return put(stream, tree, field, at, 2, value) end
+    if field.special then return put(stream, tree, field, at, 2, value) end -- only with conversions
     last_range = pen.range(stream.tvb, at, 2)
     return value, pen.add(tree, field.id, last_range, value)
 end

@@ -13,19 +13,17 @@ local queue = {}
 local is_labelled
 
 local function read_value(stream, tree, kind, ...)
-    local start, left = stream.pos, budget - kind.items
+    local start = stream.pos -- only with queue
+    local left = budget - kind.items
     budget = left
     if left < 0 then spend(0) end
-    local value
-    if kind.recursive then
+    if kind.recursive then -- only with recursion
         if depth >= MAX_DEPTH then stop(OVER_LIMIT, "values may nest " .. MAX_DEPTH .. " deep", tree) end
         depth = depth + 1
-        value = kind.read(stream, tree, ...) or kind.blank
-        depth = depth - 1
-    else
-        value = kind.read(stream, tree, ...) or kind.blank
     end
-    if kind.instances or (is_labelled and kind.summary and value ~= top_value) then
+    local value = kind.read(stream, tree, ...) or kind.blank
+    if kind.recursive then depth = depth - 1 end -- only with recursion
+    if kind.instances or (is_labelled and kind.summary and value ~= top_value) then -- only with queue
         local at = queued
         queue[at + 1], queue[at + 2], queue[at + 3] = value, tree, start
         queued = at + 3
