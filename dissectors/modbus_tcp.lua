@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable NSTime Pref Proto ProtoExpert ProtoField TreeItem Tvb base expert frametype ftypes gui_enabled report_failure
 
 local NAME = "ksy_modbus_tcp"
-local EDITION = "25c3ad4d"
+local EDITION = "e178453c"
 
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
@@ -22,8 +22,6 @@ local proto = Proto(NAME, "Modbus/TCP (ksy_modbus_tcp)")
 ---- Support ----
 
 local MAX_ITEMS = 16777216
-local MAX_PLACED_RATIO = 32
-local MAX_PLACED_EXTRA = 1048576
 local byte = string.byte
 local format = string.format
 local concat = table.concat
@@ -645,9 +643,11 @@ end
 -- Raised in place of showing the same values for ever.
 local POINTS_BACK = {}
 
+local PLACED_RATIO, PLACED_EXTRA = 32, 1048576
+
 -- Instances may overlap, so that a small message could be read over and over. Past the limit no more is shown.
 local function count_placed(size)
-    local most = MAX_PLACED_RATIO * size_of(streams[1]) + MAX_PLACED_EXTRA
+    local most = PLACED_RATIO * size_of(streams[1]) + PLACED_EXTRA
     message.placed = (message.placed or 0) + (size > 1 and size or 1)
     if message.placed <= most then return end
     budget = -1
@@ -676,6 +676,7 @@ local function placed(kind, name, read)
         -- What points back is read only if an expression asks for it, and then its own instances are not shown.
         queued = step.queued or queued
         place[slot] = ok and "read" or result ~= POINTS_BACK and result
+        if not ok then value[name] = nil end
         if result == POINTS_BACK then return nil end
         count_placed(size)
         if not ok then error(result, 0) end

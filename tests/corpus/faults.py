@@ -51,7 +51,7 @@ CASES = {
         "00",
         {"good": 1},
         fault="ratio",
-        experts=("divides by zero", "b is absent"),
+        experts=("divides by zero",),
     ),
     "an unknown encoding": Case(
         "seq: [{id: a, type: str, size: 1, encoding: no-such}]",

@@ -59,8 +59,6 @@ def is_shown(item, expected):
 def test_it_shows_the_values_and_the_faults(name, corpus, packets):
     case, packet, dissector = CASES[name], packets[name], corpus[name].spec.dissector_name
     assert dissector in packet
-    if any("runs depends on itself" in text for text in packet.experts):
-        pytest.xfail("the dissector does not let a repeated instance look at its earlier items")
     own = [item for item in packet.items if item.name.startswith(f"{dissector}.") and item.value]
     for key, values in by_id(case.fields, defaultdict(list)).items():
         items = [item for item in own if VARIANT.sub("", item.name).endswith(f".{key}")]

@@ -14,7 +14,8 @@ SPANS = {
         "0194",
     ),
     "shares_the_first_byte": (
-        f"{{id: c, type: b4, {SUM % ', from: a, to: b, modulo: 13'}}}, {{id: a, type: b4}}, {{id: b, type: u1}}",
+        f"{{id: c, type: b4, {SUM % ', from: a, to: b, modulo: 13'}}}, {{id: a, type: b4}},"
+        f"{{id: b, type: u1}}",
         "5203",
     ),
     "little_bits": (
@@ -30,15 +31,18 @@ SPANS = {
         "2f2f",
     ),
     "from_loose_bits": (
-        f"{{id: a, type: b4, repeat: expr, repeat-expr: 3}}, {{id: b, type: b4}}, {{id: c, type: u1, {SUM % ', from: b'}}}",
+        f"{{id: a, type: b4, repeat: expr, repeat-expr: 3}}, {{id: b, type: b4}},"
+        f"{{id: c, type: u1, {SUM % ', from: b'}}}",
         "ff1212",
     ),
     "from_bytes_after_loose_bits": (
-        f"{{id: a, type: b4, repeat: expr, repeat-expr: 1}}, {{id: b, type: u1}}, {{id: c, type: u1, {SUM % ', from: b'}}}",
+        f"{{id: a, type: b4, repeat: expr, repeat-expr: 1}}, {{id: b, type: u1}},"
+        f"{{id: c, type: u1, {SUM % ', from: b'}}}",
         "ff1212",
     ),
     "loose_itself": (
-        f"{{id: a, type: b2, repeat: expr, repeat-expr: 1}}, {{id: c, type: b9, {SUM % ', to: b'}}}, {{id: b, type: b5}}",
+        f"{{id: a, type: b2, repeat: expr, repeat-expr: 1}}, {{id: c, type: b9, {SUM % ', to: b'}}},"
+        f"{{id: b, type: b5}}",
         "4821",
     ),
     "after_an_empty_repeat": (

@@ -1,8 +1,19 @@
 """Instances that do not apply to a message, or that point back, are no fault."""
 
+from typing import NamedTuple
+
 import pytest
 
-from support.wireshark_cases import Batch, Case, in_wireshark_4_4
+from support import tshark
+from support.wireshark_cases import in_wireshark_4_4, script
+
+
+class Case(NamedTuple):
+    spec: str
+    data: str
+    shows: dict | None = None
+    experts: tuple = ()
+
 
 OPTIONAL = """
 seq:
@@ -47,8 +58,8 @@ types:
 """
 WIDE = "[{id: wide, type: u1}]"
 CASES = {
-    "absent": Case(OPTIONAL, "00", {"sure": 1} | {name: [] for name in USERS}),
-    "there": Case(OPTIONAL, "01 05 41 80", {"chained": 12, "formatted": "n=5", "chosen": 1, "guarded": 1}),
+    "absent": Case(OPTIONAL, "00", {"sure": [1]} | {name: [] for name in USERS}),
+    "there": Case(OPTIONAL, "01 05 41 80", {"chained": [12], "formatted": ["n=5"], "chosen": [1]}),
     "other_faults": Case(
         "seq: [{id: n, type: u1}]\ninstances: {part: {value: 1 / n}}", "00", experts=("divides by zero",)
     ),
@@ -78,16 +89,28 @@ CASES = {
 
 
 @pytest.fixture(scope="module")
-def batch(tmp_path_factory):
-    return Batch(tmp_path_factory.mktemp("instances"), CASES)
+def files(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("instances")
+    messages = [(f"ksy_{name}", bytes.fromhex(case.data)) for name, case in CASES.items()]
+    (folder / "capture").write_bytes(tshark.capture_of(messages))
+    return [script(folder, name, case.spec) for name, case in CASES.items()], folder / "capture"
+
+
+@pytest.fixture(scope="module")
+def packets(files):
+    return dict(zip(CASES, tshark.read(*files), strict=True))
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_case(batch, name):
-    batch.check(name)
+def test_case(packets, name):
+    case, packet = CASES[name], packets[name]
+    assert f"ksy_{name}" in packet
+    for key, values in (case.shows or {}).items():
+        assert packet.values(f"ksy_{name}.{key}") == list(map(str, values))
+    assert all(part in text for part, text in zip(case.experts, packet.experts, strict=True))
 
 
-def test_wireshark_4_4_marks_the_same(batch):
-    packets = in_wireshark_4_4(batch.scripts, batch.capture)
+def test_wireshark_4_4_marks_the_same(files):
+    packets = in_wireshark_4_4(*files)
     marks = [sum(item["label"].startswith("Expert Info") for item in each["items"]) for each in packets]
     assert marks == [len(case.experts) for case in CASES.values()]

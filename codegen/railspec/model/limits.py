@@ -12,8 +12,5 @@ MAX_EMPTY_ITEMS = 2**16
 MAX_INFLATED = 2**26
 """Bytes that zlib may give, in one message."""
 
-MAX_PLACED_RATIO = 32
-MAX_PLACED_EXTRA = 2**20
-
 MAX_SHIFT = 1024
 """Bits by which an expression may shift left."""

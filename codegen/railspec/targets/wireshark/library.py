@@ -20,7 +20,8 @@ MODULES = (
 _MAX_LOCALS = 180
 _DEFINES = re.compile(r"^(?:local function |function |local )(\w+(?:, \w+)*)", re.MULTILINE)
 _OPTIONAL = re.compile(
-    r"^(?P<indent> *)(?P<line>.*) -- only with (?P<feature>\w+)\n(?P<block>(?:(?P=indent) .*\n)+(?P=indent)end\n)?",
+    r"^(?P<indent> *)(?P<line>.*) -- only with (?P<feature>\w+)\n"
+    r"(?P<block>(?:(?P=indent) .*\n)+(?P=indent)end\n)?",
     re.MULTILINE,
 )
 

@@ -219,6 +219,9 @@ class StructPrinter:
             if field.position:
                 stream = lua.call("seek", stream, self.print(field.position), self.recurring(field))
             body = printer.lines("result")
+            if field.repeat and self.is_kept(struct, field):
+                # An item may look at those before it.
+                body.insert(1, f"{lua.member('self', field.name)} = result")
             if len(body) == 1:
                 body = [f"return ({body[0].removeprefix('result = ')})"]
             elif body[0].startswith("result = "):

@@ -114,11 +114,11 @@ end
 
 -- Names the other values too, and gives a filter a string to compare with.
 local function spelt_out(names)
-    return function(tree, field, range, item, number)
+    return function(field, range, item, number)
         local name = names[number] or names[digits(number)]
         if not name then return end
         item:set_text(field.label .. ": " .. name .. " (" .. digits(number) .. ")")
-        tree:add(field.by_name.id, range, name):set_hidden()
+        item:add(field.by_name.id, range, name):set_generated()
     end
 end
 

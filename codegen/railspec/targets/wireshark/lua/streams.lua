@@ -77,7 +77,7 @@ local function put_converted(tree, field, value)
     if field.convert then shown = field.convert(value) end
     local item = pen.add(tree, field.id, last_range, shown)
     if field.note then pen.append(item, field.note(value)) end
-    if field.spell and pen == INK then field.spell(tree, field, last_range, item, value) end -- only with spelling
+    if field.spell and pen == INK then field.spell(field, last_range, item, value) end -- only with spelling
     return value, item
 end
 

@@ -184,9 +184,11 @@ end
 -- Raised in place of showing the same values for ever.
 local POINTS_BACK = {}
 
+local PLACED_RATIO, PLACED_EXTRA = 32, 1048576
+
 -- Instances may overlap, so that a small message could be read over and over. Past the limit no more is shown.
 local function count_placed(size)
-    local most = MAX_PLACED_RATIO * size_of(streams[1]) + MAX_PLACED_EXTRA
+    local most = PLACED_RATIO * size_of(streams[1]) + PLACED_EXTRA
     message.placed = (message.placed or 0) + (size > 1 and size or 1)
     if message.placed <= most then return end
     budget = -1
@@ -215,6 +217,7 @@ local function placed(kind, name, read)
         -- What points back is read only if an expression asks for it, and then its own instances are not shown.
         queued = step.queued or queued
         place[slot] = ok and "read" or result ~= POINTS_BACK and result
+        if not ok then value[name] = nil end
         if result == POINTS_BACK then return nil end
         count_placed(size)
         if not ok then error(result, 0) end
