@@ -7,7 +7,7 @@ import sys
 import time
 
 from railbus.simulation.scenario import world_of
-from railspec.cli._scenarios import ScenarioFile, shipped_scenarios
+from railspec.scenarios import ScenarioFile, shipped_scenarios
 
 TARGET = 20
 

@@ -1,1 +1,1 @@
-"""Line codes, capture files and state machines of the bundled protocols."""
+"""The runtime: inputs, captures, state machines and audits for any protocol, and the bundled protocols."""

@@ -1,17 +1,15 @@
 import io
 import json
-from argparse import Namespace
 from contextlib import suppress
 
 from fuzz.reading import PROTOCOLS
 from inputs.recordings import ANNOUNCEMENT, REPLY, TELEGRAM, output_area
 from railbus.capture import CaptureWriter, Fault, InputFault, Record
-from railbus.inputs.options import LINE_CODES
+from railbus.catalogue import Catalogue
+from railbus.decoding.messages import decoded
+from railbus.decoding.rows import json_rows, record_of
 from railbus.inputs.text import numbered_lines, text_chunks
-from railbus.inputs.writing import writer_for
-from railspec.cli._decoding import decoded
-from railspec.cli._encoding import json_rows, record_of
-from railspec.cli._protocols import Protocols
+from railbus.inputs.writing import HexLines
 
 _RECORDS = [
     Record("abus", REPLY, 1.5, direction="in"),
@@ -23,15 +21,15 @@ _RECORDS = [
 ]
 SEEDS = [json.dumps(decoded(each, PROTOCOLS.find(each.dissector)).row()).encode() for each in _RECORDS]
 SEEDS.append(b'Title\n[\n {"destination": 1},\n {"payload": {"_type": "configure"}}\n]\n')
-_CHOSEN = Protocols(Namespace(protocol="abus", include=[], param=[]))
+_CHOSEN = Catalogue(PROTOCOLS.find("abus"))
 
 
 def check(data):
     """`encode` refuses a row with ValueError, and the whole input with `InputFault`."""
     with suppress(InputFault):
-        for _, row in json_rows(numbered_lines(text_chunks([data], "strict"))):
+        for _, row in json_rows(numbered_lines(text_chunks([data], "strict")), id):
             with suppress(ValueError):
                 record = record_of(row, _CHOSEN, any_protocol=True)
                 CaptureWriter(io.BytesIO()).write(record)
-                bus = record.dissector.removesuffix("_signal")
-                writer_for(bus if bus in LINE_CODES else "hex").feed(record)
+                carrier = PROTOCOLS.carrier(record.protocol)
+                (carrier.line_code.writer() if carrier else HexLines()).feed(record)

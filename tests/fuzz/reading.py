@@ -2,17 +2,16 @@
 
 import io
 import json
-from argparse import Namespace
 from contextlib import suppress
 from itertools import islice
 
 from inputs.recordings import cut
 from railbus.capture import CaptureWriter, InputFault
+from railbus.catalogue import Catalogue
+from railbus.decoding.messages import decoded
 from railbus.inputs import Options, stream_records
-from railspec.cli._decoding import decoded
-from railspec.cli._protocols import Protocols
 
-PROTOCOLS = Protocols(Namespace(protocol=None, include=[], param=[]))
+PROTOCOLS = Catalogue()
 
 
 def records_of(data, protocol, chunk_size=1 << 16, **options):

@@ -87,9 +87,8 @@ def test_a_capture_round_trips_through_json(railspec, tmp_path):
     assert list(read_capture(tmp_path / "second")) == list(read_capture(tmp_path / "first"))
 
 
-def test_the_protocol_is_required_and_must_have_the_line_code_asked_for(railspec):
+def test_the_protocol_is_required(railspec):
     assert railspec("encode").status == 2
-    assert railspec("encode", "-p", "damaged", "--to", "line").status == 2
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 import pytest
 
 from inputs.recordings import COMMAND, REPLY, REPLY_WIRE, REQUEST, REQUEST_WIRE, TELEGRAM
+from railbus.abus.line import Deframer
 from railbus.capture import Fault, read_capture
 from railbus.inputs import live
 from support.tools import need_tool
@@ -91,7 +92,7 @@ def test_silence_cuts_a_frame_off(monkeypatch):
             return self.chunks.pop()
 
     monkeypatch.setattr(live, "SILENCE", -1)
-    assert next(live.abus_records(Port(), print, lambda: None)).fault is Fault.CUT_OFF
+    assert next(live.line_records(Port(), Deframer(), print, lambda: None)).fault is Fault.CUT_OFF
 
 
 def test_a_pipe_is_decoded_as_it_comes():

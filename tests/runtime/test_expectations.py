@@ -3,7 +3,7 @@
 import pytest
 
 from railbus.simulation import InvalidScenario, Scenario
-from railspec.cli._scenarios import ScenarioFile, find_scenario
+from railspec.scenarios import ScenarioFile, find_scenario
 from support.machines import held, scenario_data
 
 

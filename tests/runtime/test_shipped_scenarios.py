@@ -10,7 +10,7 @@ from railbus import plugins
 from railbus.audit import audit
 from railbus.capture import read_capture, write_capture
 from railbus.simulation import Scenario
-from railspec.cli._scenarios import ScenarioFile, shipped_scenarios
+from railspec.scenarios import ScenarioFile, shipped_scenarios
 from support import tshark
 from support.machines import fingerprint, held, run_shipped
 from support.tools import ROOT
@@ -43,7 +43,7 @@ def assert_declared(world):
             assert entry.details.keys() - {"_rest"} <= world.events[entry.event].details.keys(), entry
 
 
-@pytest.mark.parametrize("protocol", plugins.protocols("world"))
+@pytest.mark.parametrize("protocol", plugins.having("WORLD"))
 def test_scenarios_hold_repeat_audit_clean_and_dissect(protocol, tmp_path, subtests):
     everything, fingerprints = [], {}
     for name in (name for name in SCENARIOS if name.startswith(f"{protocol}/")):

@@ -15,7 +15,7 @@ from railbus.capture import Record, read_capture, write_capture
 from railbus.simulation import Simulation, diagrams
 from railbus.simulation.diagrams import MAX_LANES, state_lanes
 from railspec.cli import main
-from railspec.cli._scenarios import shipped_scenarios
+from railspec.scenarios import shipped_scenarios
 from support.machines import run_shipped
 from support.tools import ROOT
 
@@ -139,7 +139,7 @@ def test_wrong_usage_overwrites_nothing(simulate, tmp_path):
     assert main(["simulate", "abus/poling"]) == 2
 
 
-@pytest.mark.parametrize("protocol", plugins.protocols("world"))
+@pytest.mark.parametrize("protocol", plugins.having("WORLD"))
 def test_every_protocol_describes_itself(protocol, capsys):
     assert main(["simulate", "--describe", protocol]) == 0
     out = capsys.readouterr().out

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from railbus.audit import audit
 from railbus.machine import recording
 from railbus.simulation.timeline import caption
-from railspec.cli._scenarios import ScenarioFile, find_scenario, plain_data
 from railspec.frontend.diagnostics import Diagnostics
 from railspec.frontend.source import parse_yaml
+from railspec.scenarios import ScenarioFile, find_scenario, plain_data
 
 
 @contextmanager

@@ -7,6 +7,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from railbus import plugins
+
 # A command's module is imported only when it runs, which keeps start-up short.
 COMMANDS = {
     "generate": "write codecs, Scapy layers and dissectors from specs",
@@ -39,6 +41,16 @@ def add_include(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         help="a folder in which to look for imports; may be repeated",
+    )
+
+
+def add_plugin(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--plugin",
+        metavar="MODULE",
+        action="append",
+        default=[],
+        help="a module or .py file with hooks, a line code, roles or rules; may be repeated",
     )
 
 
@@ -76,7 +88,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(options: argparse.Namespace) -> int:
     try:
-        status: int = options.run(options)
+        with plugins.using(getattr(options, "plugin", ())):
+            status: int = options.run(options)
         sys.stdout.flush()
         return status
     except BrokenPipeError:
@@ -85,7 +98,7 @@ def _run(options: argparse.Namespace) -> int:
         return 0
     except KeyboardInterrupt:
         return 130
-    except (UsageError, InputError, OSError) as error:
+    except (UsageError, InputError, plugins.SetupError, OSError) as error:
         named = isinstance(error, OSError) and error.filename
         reason = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and named else error
         print(f"railspec {options.command}: error: {reason}", file=sys.stderr)

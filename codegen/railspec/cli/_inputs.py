@@ -13,11 +13,12 @@ from typing import BinaryIO, NamedTuple
 
 from railbus.capture import InputFault, Record
 from railbus.capture.chunks import CHUNK_SIZE, file_chunks
+from railbus.catalogue import Catalogue
 from railbus.inputs import NeedsOption, Options, stream_records
 from railbus.inputs.options import DUMP_KINDS, FORMS
 from railbus.inputs.whole import whole_record
 from railspec.cli import InputError, UsageError
-from railspec.cli._protocols import Protocols, add_protocol_options
+from railspec.cli._protocols import add_protocol_options, open_catalogue
 from railspec.cli._terminal import ProgressBar, note, printable
 
 _PAUSE = 0.3
@@ -26,7 +27,7 @@ _PAUSE = 0.3
 
 class Input(NamedTuple):
     records: Iterator[Record]
-    protocols: Protocols
+    protocols: Catalogue
 
 
 def add_input_options(parser: argparse.ArgumentParser, whole: bool = False) -> None:
@@ -94,10 +95,10 @@ def _thresholds(text: str) -> tuple[float, float]:
 @contextmanager
 def open_input(options: argparse.Namespace, quiet: bool = False) -> Iterator[Input]:
     """`quiet` says that nothing goes to standard output, which leaves a terminal free for the bar."""
-    protocols = Protocols(options)
+    protocols = open_catalogue(options)
     if options.port and not protocols.chosen:
         raise UsageError("--port needs -p")
-    protocol = protocols.chosen.protocol() if protocols.chosen else None
+    protocol = protocols.chosen
     if options.whole and not protocol:
         raise UsageError("--whole needs -p")
     if options.whole and (options.serial or options.port or options.dump or options.form in ("pcap", "line")):
@@ -126,6 +127,8 @@ def open_input(options: argparse.Namespace, quiet: bool = False) -> Iterator[Inp
         from railbus.inputs.live import port_records
         from railbus.live.ports import SerialPort
 
+        protocol = protocol or protocols.find("abus")
+        assert protocol
         port = stack.enter_context(closing(SerialPort(options.serial, options.baud)))
         note(f"listening on {options.serial} at {options.baud} baud; Ctrl-C stops")
         yield Input(port_records(port, protocol, choices, lambda: sys.stdout.flush()), protocols)

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from railspec.cli._decoding import Decoded
+from railbus.decoding.messages import Message
 from railspec.cli._terminal import note, printable, wants_colour
 
 _FIRST_DATE = 10**8
@@ -24,7 +24,7 @@ _MAX_COLUMNS = 16_384
 class Printer:
     """Prints only the problems, and those to standard error."""
 
-    def print(self, number: int, message: Decoded) -> None:
+    def print(self, number: int, message: Message) -> None:
         for problem in message.problems:
             note(problem, f"message {number}")
 
@@ -36,7 +36,7 @@ class JsonPrinter(Printer):
     def __init__(self) -> None:
         self._encode = json.JSONEncoder(check_circular=False).encode
 
-    def print(self, number: int, message: Decoded) -> None:
+    def print(self, number: int, message: Message) -> None:
         sys.stdout.write(self._encode(message.row()) + "\n")
 
 
@@ -47,7 +47,7 @@ class TextPrinter(Printer):
             ("\033[1m", "\033[31m", "\033[0m") if wants_colour() else ("",) * 3
         )
 
-    def print(self, number: int, message: Decoded) -> None:
+    def print(self, number: int, message: Message) -> None:
         title = printable(_title(number, message))
         lines = [f"{self._bold}{title}{self._plain}" if self._with_fields else title]
         lines += (f"{self._red}  ! {printable(problem)}{self._plain}" for problem in message.problems)
@@ -58,7 +58,7 @@ class TextPrinter(Printer):
             lines.append("")
         sys.stdout.write("\n".join(lines) + "\n")
 
-    def _rows(self, message: Decoded) -> Iterator[tuple[int, str, str]]:
+    def _rows(self, message: Message) -> Iterator[tuple[int, str, str]]:
         if message.value is not None:
             rows = _plain_rows(message.fields or {}) if self._numeric else message.value.describe()
             long_bytes = _LONG_PACKED if self._numeric else _LONG_SPACED
@@ -75,7 +75,7 @@ def _shortened(text: str, long_bytes: re.Pattern[str]) -> str:
     return long_bytes.sub(start, text) if len(text) > 2 * _MAX_FIELD_BYTES else text
 
 
-def _title(number: int, message: Decoded) -> str:
+def _title(number: int, message: Message) -> str:
     record = message.record
     corrected = record.corrected_bits
     remarks = [
@@ -134,7 +134,7 @@ class CsvPrinter(Printer):
         self._spool = tempfile.TemporaryFile("w+", encoding="ascii")  # noqa: SIM115
         self._columns = dict.fromkeys(("time", "protocol", "summary", "problems"))
 
-    def print(self, number: int, message: Decoded) -> None:
+    def print(self, number: int, message: Message) -> None:
         row = message.row()
         fields = row.pop("message") or {}
         row |= {"summary": message.summary, "problems": "; ".join(message.problems)}

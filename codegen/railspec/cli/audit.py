@@ -28,7 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     if options.rules:
-        for protocol in plugins.protocols("rules"):
+        for protocol in plugins.having("AUDITOR"):
             print(f"{protocol}:", *(f"  {name}: {text}" for name, text in rules(protocol).items()), sep="\n")
         return 0
     prepare_output()

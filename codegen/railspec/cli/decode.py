@@ -7,8 +7,8 @@ from contextlib import closing, contextmanager, suppress
 from itertools import islice
 
 from railbus.capture import InputFault
+from railbus.decoding.messages import decoded
 from railspec.cli._captures import add_capture_option, open_capture
-from railspec.cli._decoding import decoded
 from railspec.cli._inputs import add_input_options, open_input, positive_integer
 from railspec.cli._printers import CsvPrinter, JsonPrinter, Printer, TextPrinter
 from railspec.cli._terminal import note, prepare_output

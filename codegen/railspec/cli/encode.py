@@ -5,14 +5,13 @@ import sys
 
 from railbus.capture import InputFault
 from railbus.capture.chunks import unzipped
-from railbus.inputs.options import LINE_CODES
+from railbus.catalogue import Catalogue, belong_together
+from railbus.decoding.rows import MAX_DOCUMENT_SIZE, json_rows, record_of
 from railbus.inputs.text import numbered_lines, text_chunks
-from railbus.inputs.writing import Writer, writer_for
-from railspec.cli import UsageError
+from railbus.inputs.writing import HexLines, Replaying, Writer
 from railspec.cli._captures import add_capture_option, open_capture
-from railspec.cli._encoding import MAX_DOCUMENT_SIZE, json_rows, record_of
 from railspec.cli._inputs import input_faults, open_chunks
-from railspec.cli._protocols import Protocols, add_protocol_options
+from railspec.cli._protocols import add_protocol_options, open_catalogue
 from railspec.cli._terminal import note
 
 
@@ -31,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    protocols = Protocols(options, needs_parameters=False)
+    protocols = open_catalogue(options, needs_parameters=False)
     assert protocols.chosen
     writer = _writer(options.form, protocols.chosen.id, protocols)
     # Only a capture names the protocol of each message, and can hold a damaged frame.
@@ -42,11 +41,11 @@ def run(options: argparse.Namespace) -> int:
         open_capture(options.write, options.file) as write,
     ):
         lines = numbered_lines(text_chunks(unzipped(chunks), "strict"), MAX_DOCUMENT_SIZE)
-        for place, row in json_rows(lines):
+        for place, row in json_rows(lines, note):
             try:
                 record = record_of(row, protocols, any_protocol=captures)
                 write(record)
-                is_carried = writer.carries(record) and protocols.belong_together(
+                is_carried = writer.carries(record) and belong_together(
                     protocols.chosen.id, getattr(protocols.find(record.dissector), "id", "")
                 )
                 if options.write != "-" and (is_carried or not captures):
@@ -59,11 +58,12 @@ def run(options: argparse.Namespace) -> int:
     return int(refused > 0)
 
 
-def _writer(form: str, spec_id: str, protocols: Protocols) -> Writer:
-    bus = next((name for name in LINE_CODES if protocols.belong_together(name, spec_id)), None)
-    if form == "line" and bus is None:
-        raise UsageError(f"{spec_id} has no line code for --to line; {', '.join(LINE_CODES)} have one")
-    writer = writer_for(bus if bus and form == "line" else form)
+def _writer(form: str, spec_id: str, protocols: Catalogue) -> Writer:
+    if form == "line":
+        carrier = protocols.carrier(spec_id)
+        writer = carrier.line_code.writer() if carrier and carrier.line_code else Replaying()
+    else:
+        writer = HexLines() if form == "hex" else Writer()
     if writer.is_binary and sys.stdout.isatty():
         note("this is a terminal, so the bytes are shown as hex")
     return writer

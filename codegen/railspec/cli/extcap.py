@@ -53,8 +53,9 @@ def _print_settings() -> None:
 
 
 def _capture(options: argparse.Namespace) -> None:
+    from railbus.abus.line import Deframer
     from railbus.capture import CaptureWriter, Fault
-    from railbus.inputs.live import abus_records
+    from railbus.inputs.live import line_records
     from railbus.live.ports import SerialPort
 
     if not options.fifo:
@@ -68,7 +69,7 @@ def _capture(options: argparse.Namespace) -> None:
         if not options.port:
             raise UsageError(f"choose a serial port: in tshark, with -o extcap.{INTERFACE}.port:PORT")
         with closing(SerialPort(options.port, options.baud)) as port:
-            for record in abus_records(port, _report_end, fifo.flush):
+            for record in line_records(port, Deframer(), _report_end, fifo.flush):
                 if options.keep_noise or record.fault is not Fault.NOISE:
                     writer.write(record)
 

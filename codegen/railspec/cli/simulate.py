@@ -12,11 +12,11 @@ from railbus.simulation import Entry, Outcome, Simulation, diagrams
 from railbus.simulation.matching import bounds
 from railbus.simulation.reference import describe
 from railbus.simulation.timeline import timeline_lines
-from railbus.simulation.values import ScenarioError, Value
+from railbus.simulation.values import ScenarioError, Value, hint_for
 from railbus.trabb.vcd import write_vcd
-from railspec.cli import InputError, UsageError
-from railspec.cli._scenarios import ScenarioFile, find_scenario, shipped_scenarios
+from railspec.cli import UsageError, add_plugin
 from railspec.cli._terminal import prepare_output, printable
+from railspec.scenarios import FaultyScenario, ScenarioFile, find_scenario, shipped_scenarios
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,9 +24,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     what.add_argument("scenario", nargs="?", metavar="SCENARIO", help="a YAML file, or a name from --list")
     what.add_argument("--list", action="store_true", help="list the shipped scenarios")
     what.add_argument("--show", metavar="NAME", help="print a shipped scenario, to start your own from")
-    what.add_argument(
-        "--describe", choices=plugins.protocols("world"), help="list a protocol's roles, actions and faults"
-    )
+    what.add_argument("--describe", metavar="PROTOCOL", help="list a protocol's roles, actions and faults")
+    add_plugin(parser)
     parser.add_argument("--seed", type=int, metavar="N", help="in place of the scenario's own")
     parser.add_argument("-w", "--write", metavar="OUT.pcapng", help="write the simulated capture")
     parser.add_argument("--svg", metavar="OUT.svg", help="draw a diagram")
@@ -67,6 +66,9 @@ def run(options: argparse.Namespace) -> int:
     elif options.show:
         print(find_scenario(options.show).read_text("utf-8", "replace"), end="")
     elif options.describe:
+        if not plugins.part(options.describe, "WORLD"):
+            known = hint_for(options.describe, plugins.having("WORLD"))
+            raise UsageError(f"there are no roles for `{options.describe}`; {known}")
         print(*describe(options.describe), sep="\n")
     else:
         return _simulate(find_scenario(options.scenario), options)
@@ -82,7 +84,7 @@ def _simulate(path: Path, options: argparse.Namespace) -> int:
     try:
         file = ScenarioFile(path)
         outcome = file.run(options.seed)
-    except InputError as report:
+    except FaultyScenario as report:
         print(report, file=sys.stderr)
         return 1
     start, end = options.window

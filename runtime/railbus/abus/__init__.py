@@ -1,1 +1,3 @@
 """Abus, the RS-485 bus of the WinterTrain."""
+
+SPECS = ("abus",)

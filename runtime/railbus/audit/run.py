@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 from railbus import plugins
@@ -10,21 +10,14 @@ from railbus.audit.auditor import COMMON_RULES, Auditor, Breach, Frame
 from railbus.capture import Record
 
 
-def _auditor(package: str) -> type[Auditor]:
-    auditor: type[Auditor] = plugins.load(package, "rules").AUDITOR
-    return auditor
-
-
-@cache
 def _auditor_for(protocol: str) -> type[Auditor] | None:
-    # The package that is named like the protocol comes first, which spares importing the others.
-    packages = sorted(plugins.protocols("rules"), key=lambda package: not protocol.startswith(package))
-    return next((kind for kind in map(_auditor, packages) if protocol in kind.protocols), None)
+    auditor: type[Auditor] | None = plugins.part(protocol, "AUDITOR")
+    return auditor
 
 
 def rules(package: str) -> dict[str, str]:
     """What each rule of a protocol demands."""
-    return {**(_auditor(package).rules if package in plugins.protocols("rules") else {}), **COMMON_RULES}
+    return {**getattr(_auditor_for(package), "rules", {}), **COMMON_RULES}
 
 
 def audit(records: Iterable[Record]) -> Iterator[Breach]:
@@ -40,13 +33,14 @@ class Audit:
         self.audited = 0
         self.untimed = 0
         self.skipped: Counter[str] = Counter()
+        self._auditor_for = lru_cache(_auditor_for)
         self._slack = slack
         self._parameters = parameters
         self._auditors: dict[tuple[type[Auditor], str], Auditor] = {}
 
     def run(self, records: Iterable[Record]) -> Iterator[Breach]:
         for number, record in enumerate(records, 1):
-            if kind := _auditor_for(record.protocol):
+            if kind := self._auditor_for(record.protocol):
                 yield from self._judge(self._instance(kind, record), Frame(number, record))
             elif record.fault:
                 yield Breach(

@@ -1,1 +1,3 @@
 """FuTelG, the radio telephone of the C-Netz in its railway variant."""
+
+SPECS = ("futelg",)

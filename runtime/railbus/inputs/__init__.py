@@ -6,9 +6,11 @@ from collections.abc import Callable, Iterable, Iterator
 from railbus.capture.chunks import file_chunks
 from railbus.capture.reader import NeedsOption
 from railbus.capture.record import Fault, InputFault, Record
-from railbus.inputs.options import LINE_CODES, Options, Protocol, bundled_protocol
+from railbus.catalogue import Catalogue
+from railbus.inputs.options import Options
 from railbus.inputs.reading import source_records
 from railbus.inputs.source import Source
+from railbus.protocol import Protocol
 
 __all__ = ["NeedsOption", "Options", "Protocol", "read_records", "stream_records", "without_noise"]
 
@@ -16,24 +18,37 @@ _NOISE_NOTICES = 10
 
 
 def read_records(
-    path: str | os.PathLike[str], protocol: str | Protocol | None = None, form: str | None = None
+    path: str | os.PathLike[str],
+    protocol: str | os.PathLike[str] | Protocol | None = None,
+    form: str | None = None,
 ) -> Iterator[Record]:
     """Reads any file that `railspec decode` reads. Raises `InputFault` where it cannot go on."""
+    if isinstance(protocol, os.PathLike):
+        protocol = os.fspath(protocol)
     with open(path, "rb") as file:
-        yield from stream_records(file_chunks(file), protocol, Options(form=form))
+        yield from stream_records(file_chunks(file), protocol, Options(form=form, bound=Catalogue().bound))
 
 
 def stream_records(
     chunks: Iterable[bytes], protocol: str | Protocol | None, options: Options, live: bool = False
 ) -> Iterator[Record]:
-    known = bundled_protocol(protocol) if isinstance(protocol, str) else protocol
+    known = _named(protocol) if isinstance(protocol, str) else protocol
     records = source_records(Source(chunks, options, live, _may_unzip(known, options.form)), known)
     yield from records if options.keep_noise else without_noise(records, options.notify)
 
 
+def _named(name: str) -> Protocol:
+    """By its id or its spec file. Any other name is that of a dissector whose spec we lack."""
+    if name.endswith(".ksy") or os.path.basename(name) != name:
+        from railspec.library import load
+
+        return load(name)
+    return Catalogue().find(name) or Protocol(name)
+
+
 def _may_unzip(protocol: Protocol | None, form: str | None) -> bool:
     """A spec of one's own may describe gzip itself."""
-    if protocol is None or protocol.dissector in LINE_CODES:
+    if protocol is None or protocol.line_code:
         return True
     return protocol.splits_files if form is None else form != "raw"
 

@@ -7,8 +7,9 @@ from typing import Any
 
 from railbus.capture.reader import NeedsOption
 from railbus.capture.record import Fault, InputFault, Record, damaged
-from railbus.inputs.options import Options, Protocol
+from railbus.inputs.options import Options
 from railbus.inputs.splitting import Splitter
+from railbus.protocol import Protocol
 
 MAX_STREAMS = 4096
 MAX_EARLY_SEGMENTS = 256

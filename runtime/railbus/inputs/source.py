@@ -10,9 +10,10 @@ from railbus.capture.record import InputFault, Record
 from railbus.inputs.columns import csv_cells, headings, is_json_lines, json_cells
 from railbus.inputs.hexbytes import hex_bytes
 from railbus.inputs.hextext import hex_pieces
-from railbus.inputs.options import Options, Protocol
+from railbus.inputs.options import Options
 from railbus.inputs.pieces import Lines, Piece, Titles
 from railbus.inputs.text import as_text, numbered_lines, text_chunks, undecorated
+from railbus.protocol import Protocol
 
 _LIVE_HEAD_SIZE = 44
 _HOPELESS = 200
@@ -47,6 +48,14 @@ class Source:
         ):
             return True
         return len(self.head) > CHUNK_SIZE
+
+    @property
+    def is_hex(self) -> bool:
+        return self.text is not None and self.options.form != "raw"
+
+    def head_bytes(self, protocol: Protocol) -> bytes:
+        """The bytes that the head stands for."""
+        return b"".join(piece.data for piece in self.sample_pieces(protocol)[0]) if self.is_hex else self.head
 
     def chunks(self) -> Iterator[bytes]:
         yield from chain([self.head], self._rest)

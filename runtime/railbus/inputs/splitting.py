@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from railbus.capture import exported
 from railbus.capture.record import InputFault, Record
-from railbus.inputs.options import Incomplete, Protocol
 from railbus.inputs.pieces import Piece
+from railbus.protocol import Incomplete, Protocol
 
 MAX_MESSAGE_SIZE = 1 << 28
 

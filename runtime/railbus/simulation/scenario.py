@@ -24,7 +24,7 @@ _BODY = ("settings", "devices", "actions", "faults", "expect")
 
 
 def world_of(protocol: str) -> type[World]:
-    world: type[World] = plugins.load(protocol, "world").WORLD
+    world: type[World] = plugins.part(protocol, "WORLD")
     return world
 
 
@@ -81,16 +81,16 @@ class Scenario:
             raise root["format"].expected(f"{FORMAT}, the scenario format that this railspec reads")
         root.allow(_HEAD + _BODY)
         protocol = root["protocol"]
-        self.protocol = (
-            protocol.text() if self._kind else protocol.one_of(plugins.protocols("world"), "protocol")
-        )
+        self.protocol = protocol.text("the name of a protocol")
+        kind = self._kind or world_of(self.protocol)
+        if kind is None:
+            protocol.one_of(plugins.having("WORLD"), "protocol")
         self.title = given["title"].text() if "title" in given else self.protocol
         self.seed = self._seed if self._seed is not None else given.get("seed", Value(0)).integer()
         self.duration = root["duration"].seconds()
         if not 0 < self.duration <= MAX_DURATION:
             raise root["duration"].expected(f"a duration above 0 and up to {MAX_DURATION // 3600} h")
         self.simulation = Simulation(self.seed)
-        kind = self._kind or world_of(self.protocol)
         with self._collecting(settings := root.section("settings")):
             self.world = kind(self.simulation, **bind(kind.__init__, settings, {}))
 

@@ -1,1 +1,3 @@
 """TRABB, the Train Audio Backup Bus."""
+
+SPECS = ("trabb", "trabb_signal")

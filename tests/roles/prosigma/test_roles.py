@@ -10,7 +10,7 @@ from railbus.simulation import InvalidScenario, Simulation
 from railcodecs import modbus_tcp as m
 from railcodecs import xot as x
 from railcodecs.prosigma_reference import ElementReplication, GeneralQuery
-from railspec.cli._scenarios import shipped_scenarios
+from railspec.scenarios import shipped_scenarios
 from support.machines import all_transitions_fire, run_shipped
 from support.prosigma import ROUTES, STATION, element, packet, scenario, telegram
 from support.tools import ROOT

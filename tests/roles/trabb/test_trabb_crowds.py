@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 from railbus.simulation import run_scenario
-from railspec.cli._scenarios import ScenarioFile, find_scenario
+from railspec.scenarios import ScenarioFile, find_scenario
 from support.machines import held, tripped
 
 SEEDS = int(os.environ.get("TRABB_SEEDS", "8"))

@@ -3,14 +3,18 @@
 from pathlib import Path
 from typing import Any
 
+from railbus.plugins import SetupError
 from railbus.simulation import InvalidScenario, Outcome, Scenario
 from railbus.simulation.values import Unquoted, hint_for
-from railspec.cli import InputError, UsageError
 from railspec.frontend.diagnostics import Diagnostics
 from railspec.frontend.nodes import Mapping, Node, Scalar, Sequence
 from railspec.frontend.source import load_yaml
 from railspec.model import Location, SpecError
 from railspec.resources import bundled
+
+
+class FaultyScenario(ValueError):
+    """Its text has each fault with its place."""
 
 
 def shipped_scenarios() -> dict[str, Path]:
@@ -25,19 +29,19 @@ def find_scenario(name: str) -> Path:
     shipped = shipped_scenarios()
     short = name.replace("\\", "/").removeprefix("examples/").removesuffix(".yaml")
     if short not in shipped:
-        raise UsageError(f"there is no file or shipped scenario `{name}`; {hint_for(short, shipped)}")
+        raise SetupError(f"there is no file or shipped scenario `{name}`; {hint_for(short, shipped)}")
     return shipped[short]
 
 
 class ScenarioFile:
-    """Raises `InputError`, with the full report as its text, for a file with faults."""
+    """Raises `FaultyScenario` for a file with faults."""
 
     def __init__(self, path: Path) -> None:
         self._diagnostics = Diagnostics()
         with self._diagnostics.collecting():
             self._root = load_yaml(path, self._diagnostics)
         if self._diagnostics.count:
-            raise InputError(self._diagnostics.render())
+            raise FaultyScenario(self._diagnostics.render())
         self.data = plain_data(self._root)
 
     def run(self, seed: int | None = None) -> Outcome:
@@ -48,7 +52,7 @@ class ScenarioFile:
                 self._diagnostics.add(
                     SpecError(self.locate(error.path, error.at_key), error.message, error.hint)
                 )
-            raise InputError(self._diagnostics.render()) from None
+            raise FaultyScenario(self._diagnostics.render()) from None
         return scenario.run()
 
     def locate(self, path: tuple[str | int, ...], at_key: bool = False) -> Location:

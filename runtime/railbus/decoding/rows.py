@@ -1,20 +1,20 @@
-"""The other way from `_decoding`: JSON, as `decode --json` or `jq` prints it, made into records."""
+"""JSON, as `decode --json` or `jq` prints it, made into records."""
 
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import chain
 from typing import Any
 
 from construct import ConstructError
 
 from railbus.capture import Fault, Record
+from railbus.catalogue import Catalogue, belong_together
+from railbus.decoding.messages import decoded
 from railbus.inputs.pieces import Lines
 from railbus.inputs.text import excerpt
-from railspec.cli._decoding import decoded
-from railspec.cli._protocols import Codec, Protocols
-from railspec.cli._terminal import note
+from railbus.protocol import Protocol
 
 MAX_DOCUMENT_SIZE = 1 << 32
 """In characters: a row has several for each byte of its message, in its fields and again in `data`."""
@@ -33,9 +33,9 @@ _DETAIL_TYPES: dict[str, tuple[tuple[type, ...], str]] = {
 _ROW_KEYS = frozenset({"protocol", "message", "problems", "data", "fault", *_DETAIL_TYPES})
 
 
-def json_rows(lines: Lines) -> Iterator[tuple[str, object]]:
+def json_rows(lines: Lines, notify: Callable[[str], None]) -> Iterator[tuple[str, object]]:
     """Each row with its place. One that cannot be read is a `ValueError`."""
-    for number, text in _documents(lines):
+    for number, text in _documents(lines, notify):
         place = f"line {number}"
         try:
             document = json.loads(text, object_pairs_hook=_without_repeats)
@@ -60,11 +60,11 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
-def _documents(lines: Lines) -> Iterator[tuple[int, str]]:
+def _documents(lines: Lines, notify: Callable[[str], None]) -> Iterator[tuple[int, str]]:
     """A document runs until its brackets close. A JSON line that is cut off ends where the next begins."""
     held: list[str] = []
     start = size = depth = 0
-    for number, line in _without_titles(lines):
+    for number, line in _without_titles(lines, notify):
         if held and line.startswith("{") and held[0].startswith('{"'):
             yield start, "\n".join(held)
             held = []
@@ -83,14 +83,14 @@ def _documents(lines: Lines) -> Iterator[tuple[int, str]]:
         yield start, "\n".join(held)
 
 
-def _without_titles(lines: Lines) -> Iterator[tuple[int, str]]:
+def _without_titles(lines: Lines, notify: Callable[[str], None]) -> Iterator[tuple[int, str]]:
     """Comments become empty lines. A few lines above the JSON are titles, if JSON does follow."""
     rest = ((number, "" if line.lstrip().startswith(("#", "//")) else line) for number, line in lines)
     above: list[tuple[int, str]] = []
     for number, line in rest:
         if line.lstrip().startswith(("{", "[")):
             for title_number, title in above:
-                note(f"line {title_number} is taken as a title: {excerpt(title)}")
+                notify(f"line {title_number} is taken as a title: {excerpt(title)}")
             above = [(number, line)]
             break
         above += [(number, line)] if line.strip() else []
@@ -99,7 +99,7 @@ def _without_titles(lines: Lines) -> Iterator[tuple[int, str]]:
     return chain(above, rest)
 
 
-def record_of(row: object, protocols: Protocols, any_protocol: bool) -> Record:
+def record_of(row: object, protocols: Catalogue, any_protocol: bool) -> Record:
     """A row is what `decode --json` prints, or the message alone. Raises ValueError with the cause."""
     assert protocols.chosen
     if isinstance(row, ValueError):
@@ -111,7 +111,7 @@ def record_of(row: object, protocols: Protocols, any_protocol: bool) -> Record:
     name = row.get("protocol", protocols.chosen.id)
     if not isinstance(name, str):
         raise ValueError("`protocol` is the id of a spec")
-    if name and not any_protocol and not protocols.belong_together(name, protocols.chosen.id):
+    if name and not any_protocol and not belong_together(name, protocols.chosen.id):
         raise ValueError(f"the message is one of {excerpt(name)}, but -p says {protocols.chosen.id}")
     codec = protocols.find(name)
     if codec and (astray := [key for key in row.keys() - _ROW_KEYS if key in codec.top.codec.fields]):
@@ -136,7 +136,7 @@ def record_of(row: object, protocols: Protocols, any_protocol: bool) -> Record:
     return record
 
 
-def _is_envelope(row: Mapping[str, Any], codec: Codec) -> bool:
+def _is_envelope(row: Mapping[str, Any], codec: Protocol) -> bool:
     """A spec may have a field that is called `message` too."""
     if "message" not in row:
         return False
@@ -160,7 +160,7 @@ def _given_bytes(row: Mapping[str, Any]) -> bytes:
         raise ValueError("`data` is a string of hex digits") from None
 
 
-def _is_unedited(row: Mapping[str, Any], codec: Codec | None) -> bool:
+def _is_unedited(row: Mapping[str, Any], codec: Protocol | None) -> bool:
     """A faulty message comes with its bytes, which hold unless someone has changed its fields."""
     message, record = row.get("message"), Record("", _given_bytes(row))
     return message is None or any(
@@ -168,18 +168,18 @@ def _is_unedited(row: Mapping[str, Any], codec: Codec | None) -> bool:
     )
 
 
-def _built(message: object, codec: Codec) -> bytes:
+def _built(message: object, codec: Protocol) -> bytes:
     if not isinstance(message, dict):
         raise ValueError("`message` is a JSON object of fields")
     try:
-        return bytes(codec.top.from_dict(codec.parameters | message))
+        return bytes(codec.top.from_dict({**codec.parameters, **message}))
     except ConstructError as error:
         raise ValueError(str(error)) from None
     except RecursionError:
         raise ValueError("the message is nested too deeply") from None
 
 
-def _check_positional(message: Mapping[str, Any], record: Record, codec: Codec) -> None:
+def _check_positional(message: Mapping[str, Any], record: Record, codec: Protocol) -> None:
     """An edit to what lies at an offset must not get lost. A mere look ahead at the fields may be stale."""
     readings = [decoded(record, codec, numeric) for numeric in (False, True)]
     if readings[0].is_sound and not readings[0].value._rest:
@@ -201,7 +201,7 @@ def _agrees(given: object, read: object) -> bool:
     return given is None or given == read
 
 
-def _line_problems(row: Mapping[str, Any], record: Record, codec: Codec | None) -> tuple[str, ...]:
+def _line_problems(row: Mapping[str, Any], record: Record, codec: Protocol | None) -> tuple[str, ...]:
     """What the bytes cannot show, such as timing. The codec will find its own problems again."""
     problems = row.get("problems") or []
     if not isinstance(problems, list) or not all(isinstance(problem, str) for problem in problems):

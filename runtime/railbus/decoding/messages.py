@@ -7,8 +7,7 @@ from typing import Any
 from construct import ConstructError
 
 from railbus.capture import Record
-from railbus.inputs.options import LINE_CODES
-from railspec.cli._protocols import Codec
+from railbus.protocol import Protocol
 
 _DETAILS = ("direction", "interface", "duration", "corrected_bits", "comment")
 _details_of = attrgetter(*_DETAILS)
@@ -16,7 +15,7 @@ _NO_DETAILS = _details_of(Record("", b""))
 
 
 @dataclass(slots=True)
-class Decoded:
+class Message:
     record: Record
     protocol: str
     problems: list[str]
@@ -28,6 +27,14 @@ class Decoded:
     """The codec has no complaint, so the fields build the record's bytes again."""
     has_trailer: bool = False
     """Bytes follow the message, as they may in a format that is no bus."""
+
+    @property
+    def time(self) -> float | None:
+        return self.record.time
+
+    @property
+    def data(self) -> bytes:
+        return self.record.data
 
     @property
     def summary(self) -> str:
@@ -54,12 +61,12 @@ class Decoded:
         return row
 
 
-def decoded(record: Record, codec: Codec | None, numeric: bool = False) -> Decoded:
+def decoded(record: Record, protocol: Protocol | None, numeric: bool = False) -> Message:
     """Never raises for bad bytes: whatever is wrong is among the problems."""
-    result = Decoded(record, codec.id if codec else record.protocol, [*record.problems])
+    result = Message(record, protocol.id if protocol else record.protocol, [*record.problems])
     if record.fault:
         return result
-    if codec is None:
+    if protocol is None:
         named = (
             f"the dissector {record.dissector!r}" if record.dissector else "a packet that names no dissector"
         )
@@ -67,12 +74,12 @@ def decoded(record: Record, codec: Codec | None, numeric: bool = False) -> Decod
         return result
     errors: list[Exception | str] = []
     try:
-        value = result.value = codec.top.parse(record.data, errors, **codec.parameters)
+        value = result.value = protocol.top.parse(record.data, errors, **protocol.parameters)
         result.fields = value.to_dict(numeric, errors)
         result.is_whole = True
         # Other formats may have padding or a trailer, but a bus carries nothing after its message.
-        if value._rest and codec.dissector not in LINE_CODES:
-            result.has_trailer = not codec.about["is_file"]
+        if value._rest and not protocol.line_code:
+            result.has_trailer = not protocol.about["is_file"]
         elif value._rest:
             size = len(record.data)
             errors.append(

@@ -1,0 +1,1 @@
+"""Records as messages and as JSON rows, and back."""

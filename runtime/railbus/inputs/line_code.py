@@ -1,0 +1,62 @@
+"""What a protocol supplies if its line carries something other than its bare messages."""
+
+import typing
+from collections.abc import Callable, Iterable, Iterator
+
+from railbus.capture.record import Record
+from railbus.inputs.pieces import Piece
+from railbus.inputs.source import Source
+from railbus.inputs.splitting import messages, unwrapped
+from railbus.inputs.writing import Replaying, Writer
+from railbus.protocol import Protocol
+
+
+class Decoder(typing.Protocol):
+    """Every byte that is fed comes out in one record, however the bytes are chunked."""
+
+    def feed(self, chunk: bytes, time: float | None = None, /) -> Iterable[Record]: ...
+
+    def close(self) -> Iterable[Record]:
+        """What is left when the input ends or the line falls silent. It may be fed again afterwards."""
+
+
+class LineCode:
+    """A line of bytes needs `decoder` and `encode`. Any other has its own `records` and `writer`."""
+
+    measure: Callable[[bytes], int] | None = None
+    """Tells where a bare message ends, in place of the codec."""
+
+    def decoder(self) -> Decoder | None:
+        return None
+
+    def encode(self, message: bytes) -> bytes:
+        raise ValueError("this line code can only be read")
+
+    def is_line(self, head: bytes) -> bool:
+        """Whether these first bytes are surely from the line, and are not bare messages."""
+        return False
+
+    def recognises(self, source: Source, protocol: Protocol) -> bool:
+        """Whether an input that names no protocol is surely of this one."""
+        return self.is_line(source.head_bytes(protocol))
+
+    def records(self, source: Source, protocol: Protocol) -> Iterator[Record]:
+        """Reads any input but a capture."""
+        form = source.options.form
+        is_line = form == "line" or (form is None and self.recognises(source, protocol))
+        decoder = self.decoder() if is_line else None
+        return through(decoder, source, protocol) if decoder else bare(source, protocol)
+
+    def writer(self) -> Writer:
+        return Replaying(self.encode)
+
+
+def bare(source: Source, protocol: Protocol) -> Iterator[Record]:
+    """The messages themselves, in hex or as bytes."""
+    return messages(unwrapped(source.pieces(protocol, source.is_hex), protocol), protocol)
+
+
+def through(decoder: Decoder, source: Source, protocol: Protocol) -> Iterator[Record]:
+    for piece in source.pieces(protocol, source.is_hex):
+        yield from decoder.feed(piece.data, piece.time) if isinstance(piece, Piece) else [piece]
+    yield from decoder.close()
