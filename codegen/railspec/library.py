@@ -1,12 +1,10 @@
 """`railspec.load`: a protocol from a spec file, or by the id of a bundled or installed one."""
 
-import importlib.util
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from railbus import catalogue, plugins
@@ -37,7 +35,6 @@ def load(
 
 def find(name: str, parameters: Mapping[str, Any], include: Sequence[Path]) -> Protocol:
     if name.isidentifier() and (top := catalogue.find_top(name.lower())):
-        _register_hooks(top)
         return Protocol.of(top, parameters)
     if not Path(name).is_file():
         raise SetupError(_unknown_protocol(name))
@@ -52,18 +49,9 @@ def find(name: str, parameters: Mapping[str, Any], include: Sequence[Path]) -> P
         spec, module = load_module(name, "construct", include)
     except CompileError as error:
         raise FaultySpec(f"the spec has faults\n{error}") from None
-    _register_hooks(top := top_class(spec, module))
+    top = top_class(spec, module)
     describes_captures = not {"pcap", "pcapng"}.isdisjoint(spec.file_extensions)
     return replace(Protocol.of(top, parameters, layer), describes_captures=describes_captures)
-
-
-def _register_hooks(top: Any) -> None:
-    """A package has the module `hooks` only if a spec in it calls for one."""
-    name = f"{top.__module__.rpartition('.')[0]}.hooks"
-    if importlib.util.find_spec(name):
-        hooks: ModuleType = importlib.import_module(name)
-        for plugin in reversed(list(plugins.every())):
-            plugin.register_hooks(hooks)
 
 
 def check_parameters(given: Iterable[str], protocols: Iterable[Protocol]) -> None:

@@ -3,9 +3,11 @@
 from pathlib import Path
 from typing import Any
 
+from railbus import plugins
+from railbus.notation import hint_for
 from railbus.plugins import SetupError
 from railbus.simulation import InvalidScenario, Outcome, Scenario
-from railbus.simulation.values import Unquoted, hint_for
+from railbus.simulation.values import Unquoted
 from railspec.frontend.diagnostics import Diagnostics
 from railspec.frontend.nodes import Mapping, Node, Scalar, Sequence
 from railspec.frontend.source import load_yaml
@@ -19,7 +21,10 @@ class FaultyScenario(ValueError):
 
 def shipped_scenarios() -> dict[str, Path]:
     """By name, such as `abus/polling`."""
-    return {f"{path.parent.name}/{path.stem}": path for path in sorted(bundled("examples").glob("*/*.yaml"))}
+    found = {f"{path.parent.name}/{path.stem}": path for path in sorted(bundled("examples").glob("*/*.yaml"))}
+    for plugin in plugins.every():
+        found |= {f"{plugin.name}/{path.stem}": path for path in plugin.files("scenarios/*.yaml")}
+    return found
 
 
 def find_scenario(name: str) -> Path:

@@ -32,7 +32,7 @@ class Plugin:
         """By id, the generated class; None if it is bundled, or is left to `-p`. The main one is first."""
         given = getattr(self.module, "SPECS", None)
         if given is None:
-            given = getattr(getattr(self.module, "AUDITOR", None), "protocols", [self.name])
+            given = getattr(getattr(self.module, "AUDITOR", None), "protocols", None) or [self.name]
         if not isinstance(given, list | tuple) or not all(
             isinstance(each, str) or hasattr(each, "_about") for each in given
         ):
@@ -52,9 +52,11 @@ class Plugin:
         with _loading(self.name):
             return getattr(importlib.import_module(self._submodule(part)), part)
 
-    def register_hooks(self, hooks: ModuleType) -> None:
-        with _loading(self.name):
-            getattr(self.module, "register_hooks", id)(hooks)
+    def files(self, pattern: str) -> list[Path]:
+        """Those in its package."""
+        return sorted(
+            path for each in getattr(self.module, "__path__", ()) for path in Path(each).glob(pattern)
+        )
 
     def _submodule(self, part: str) -> str:
         return f"{self.module.__name__}.{_SUBMODULES[part]}"
@@ -80,7 +82,8 @@ def add(name: str) -> None:
     with _loading(name):
         is_file = path.suffix == ".py" or path.name != name
         module = _from_file(path.resolve()) if is_file else importlib.import_module(name)
-    _named.insert(0, Plugin(module.__name__.rpartition(".")[2], module))
+    others = [each for each in _named if each.module is not module]
+    _named[:] = [Plugin(module.__name__.rpartition(".")[2], module), *others]
 
 
 def _from_file(path: Path) -> ModuleType:
@@ -102,10 +105,10 @@ def _loading(name: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:  # A plugin is someone's code, and may raise anything.
-        raise SetupError(f"cannot load the plugin {name}: {failure(error)}") from error
+        raise SetupError(f"cannot load the plugin {name}: {_failure(error)}") from error
 
 
-def failure(error: Exception) -> str:
+def _failure(error: Exception) -> str:
     """What went wrong in a plugin's code, and where."""
     import traceback
 
@@ -159,6 +162,15 @@ def owners(name: str) -> Iterator[Plugin]:
 def part(name: str, part: str) -> Any:
     """That part of a protocol, or None."""
     return next((plugin.part(part) for plugin in owners(name) if plugin.has(part)), None)
+
+
+def register_hooks(package: str) -> None:
+    """A generated package has the module `hooks` only if one of its specs calls for a hook."""
+    if importlib.util.find_spec(f"{package}.hooks"):
+        hooks = importlib.import_module(f"{package}.hooks")
+        for plugin in reversed([each for each in every() if hasattr(each.module, "register_hooks")]):
+            with _loading(plugin.name):
+                plugin.module.register_hooks(hooks)
 
 
 def having(part: str) -> list[str]:

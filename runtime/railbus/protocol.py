@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any, Self
 from construct import ConstructError
 
 from railbus import plugins
+from railbus.notation import BOOLEANS
 from railbus.plugins import SetupError
 
 if TYPE_CHECKING:
     from railbus.decoding.messages import Message
     from railbus.inputs.line_code import LineCode
 
-_TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_TRUTHS = {**BOOLEANS, "1": True, "0": False}
 
 
 class Incomplete(Exception):
@@ -53,6 +54,7 @@ class Protocol:
         about = top._about
         kinds = about["parameters"]
         parameters = {name: _value(name, given[name], kinds[name]) for name in kinds if name in given}
+        plugins.register_hooks(top.__module__.rpartition(".")[0])
         line_code = _line_code(about["id"], about["dissector"])
         return cls(
             about["dissector"],

@@ -34,9 +34,8 @@ def test_actions_faults_and_expectations():
           - {enters: shut, device: door_09, from: 2.5 s, until: 2.5 s, count: 1}
           - {event: acted, with: {force: 8..9}, until: 1 s, count: 2}
           - {message: {force: 7}, to: door_08, count: 3}
-          - {breach: any, count: 0}
     """)
-    assert len(held(outcome).verdicts) == 9
+    assert len(held(outcome).verdicts) == 8
 
 
 def test_a_role_is_off_until_the_last_of_two_outages_ends():

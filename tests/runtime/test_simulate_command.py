@@ -106,7 +106,7 @@ def test_text_stays_text(simulate):
     out = simulate(SCENARIO.replace("One question", r'"<script>&\e[2J"'), "--svg", "out.svg")[1]
     assert "\x1b" not in out
     texts = [node.text for node in ElementTree.parse("out.svg").findall("{*}text")]
-    assert texts[0] == "<script>& [2J (simulated)" and "Element status request" in texts
+    assert texts[0] == r"<script>&\x1b[2J (simulated)" and "Element status request" in texts
 
 
 def test_a_timing_diagram_is_to_scale():

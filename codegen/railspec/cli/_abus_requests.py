@@ -7,8 +7,9 @@ from typing import Any
 from construct import ConstructError
 
 from railbus.abus.requests import status_request, uptime_request
+from railbus.notation import hint_for
 from railbus.simulation.arguments import convert
-from railbus.simulation.values import ScenarioError, Unquoted, Value, hint_for
+from railbus.simulation.values import ScenarioError, Unquoted, Value
 from railcodecs import abus
 from railcodecs.abus import Abus
 from railcodecs.machines.abus_slave import FEC1

@@ -17,9 +17,10 @@ from railbus.catalogue import Catalogue
 from railbus.inputs import NeedsOption, Options, stream_records
 from railbus.inputs.options import DUMP_KINDS, FORMS
 from railbus.inputs.whole import whole_record
+from railbus.notation import printable
 from railspec.cli import InputError, UsageError
 from railspec.cli._protocols import add_protocol_options, open_catalogue
-from railspec.cli._terminal import ProgressBar, note, printable
+from railspec.cli._terminal import ProgressBar, note
 
 _PAUSE = 0.3
 """A pipe that is silent for this many seconds is live: its format is guessed from what has come."""

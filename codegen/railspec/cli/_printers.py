@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from railbus.decoding.messages import Message
-from railspec.cli._terminal import note, printable, wants_colour
+from railbus.notation import printable
+from railspec.cli._terminal import note, wants_colour
 
 _FIRST_DATE = 10**8
 """A time in seconds from which on it is more likely a date (1973) than the length of a recording."""

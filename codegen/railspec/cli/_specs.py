@@ -4,13 +4,14 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
+from railbus import plugins
 from railspec.cli import UsageError
 from railspec.frontend.diagnostics import Diagnostics, suggestion
 from railspec.resources import bundled_specs
 
 
 def find_sources(names: Iterable[str]) -> list[Path]:
-    """Each name is a file, a bundled id, or a folder to search."""
+    """Each name is a file, the id of a bundled or a plugin's spec, or a folder to search."""
     bundled, paths = bundled_specs(), []
     for name in names:
         path = Path(name)
@@ -23,10 +24,16 @@ def find_sources(names: Iterable[str]) -> list[Path]:
             paths += found
         elif path.exists():
             paths.append(path)
+        elif name.isidentifier() and (found := _of_plugin(name)):
+            paths += found
         else:
             hint = suggestion(name, bundled, 0.75)
             raise UsageError(f"{name}: no such file" + (f"; {hint}" if hint else ""))
     return paths
+
+
+def _of_plugin(spec_id: str) -> list[Path]:
+    return [path for plugin in plugins.owners(spec_id) for path in plugin.files(f"**/{spec_id}.ksy")][:1]
 
 
 def report(diagnostics: Diagnostics) -> bool:

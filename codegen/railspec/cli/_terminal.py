@@ -5,15 +5,10 @@ import os
 import sys
 from typing import Any
 
+from railbus.notation import printable as printable
+
 _QUICK_INPUT = 1 << 18
 """Less than this many bytes are read before a bar could be seen."""
-
-
-def printable(text: str) -> str:
-    """Text from a capture must not move the cursor or change the terminal."""
-    if text.isprintable():
-        return text
-    return "".join(each if each.isprintable() else each.encode("unicode_escape").decode() for each in text)
 
 
 def note(text: str, label: str = "note") -> None:

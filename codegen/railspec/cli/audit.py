@@ -7,10 +7,12 @@ import sys
 
 from railbus import plugins
 from railbus.audit import Audit, Breach, rules
+from railbus.notation import printable
 from railspec.cli import InputError
 from railspec.cli._durations import duration
 from railspec.cli._inputs import add_input_options, open_input
-from railspec.cli._terminal import note, prepare_output, printable
+from railspec.cli._protocols import open_catalogue
+from railspec.cli._terminal import note, prepare_output
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,18 +30,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     if options.rules:
-        for protocol in plugins.having("AUDITOR"):
-            print(f"{protocol}:", *(f"  {name}: {text}" for name, text in rules(protocol).items()), sep="\n")
+        chosen = open_catalogue(options, needs_parameters=False).chosen
+        for name in [chosen.id] if chosen else plugins.having("AUDITOR"):
+            print(f"{name}:", *(f"  {rule}: {text}" for rule, text in rules(name, chosen).items()), sep="\n")
         return 0
     prepare_output()
     breaches = 0
     with open_input(options) as source:
-        audit = Audit(options.slack, source.protocols.parameters)
+        audit = Audit(options.slack, source.protocols)
         for breach in audit.run(source.records):
             breaches += 1
             print(json.dumps(dataclasses.asdict(breach)) if options.json else _line(breach), flush=True)
     for protocol, count in audit.skipped.items():
-        note(f"there are no rules for {protocol} ({_count(count, 'frame')})")
+        note(f"there are no rules for {protocol} ({_count(count, 'frame')}): give its .ksy file with -p")
     if audit.untimed:
         note(f"{_count(audit.untimed, 'frame')} without a time: no rule on timing was checked there")
     if not audit.audited and not breaches:

@@ -8,7 +8,8 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from types import ModuleType
 
-from railspec.cli import add_include
+from railbus import plugins
+from railspec.cli import add_include, add_plugin
 from railspec.cli._specs import find_sources
 from railspec.frontend import CompileError
 from railspec.loading import load_module
@@ -24,6 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="a .ksy file, a folder, or a bundled id (default: every bundled spec)",
     )
     add_include(parser)
+    add_plugin(parser)
 
 
 def _load(paths: Iterable[Path], include: Sequence[Path]) -> dict[str, ModuleType]:
@@ -34,6 +36,7 @@ def _load(paths: Iterable[Path], include: Sequence[Path]) -> dict[str, ModuleTyp
             modules[bundled[path]] = importlib.import_module(f"railcodecs.layers.{bundled[path]}")
         elif not path.name.endswith(".machine.yaml"):
             spec, module = load_module(path, "scapy", include)
+            plugins.register_hooks(module.__name__.partition(".")[0])
             modules[spec.id] = module
     return modules
 

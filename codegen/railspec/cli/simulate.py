@@ -8,14 +8,15 @@ from pathlib import Path
 
 from railbus import plugins
 from railbus.capture import atomic_output, write_capture
+from railbus.notation import hint_for, printable
 from railbus.simulation import Entry, Outcome, Simulation, diagrams
 from railbus.simulation.matching import bounds
 from railbus.simulation.reference import describe
 from railbus.simulation.timeline import timeline_lines
-from railbus.simulation.values import ScenarioError, Value, hint_for
+from railbus.simulation.values import ScenarioError, Value
 from railbus.trabb.vcd import write_vcd
 from railspec.cli import UsageError, add_plugin
-from railspec.cli._terminal import prepare_output, printable
+from railspec.cli._terminal import prepare_output
 from railspec.scenarios import FaultyScenario, ScenarioFile, find_scenario, shipped_scenarios
 
 

@@ -1,9 +1,10 @@
 """Collecting the faults of a run, and showing each with its line."""
 
-import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
+from railbus.notation import printable
+from railbus.notation import suggestion as suggestion
 from railspec.model import Location, SpecError
 
 
@@ -67,17 +68,7 @@ class Diagnostics:
         if at.line > len(lines) or not lines[at.line - 1].strip():
             return []
         start = max(0, at.column - 100)
-        text = printable(lines[at.line - 1][start : start + 160])
-        indent = at.column - 1 - start
+        line = lines[at.line - 1].replace("\t", " ").removesuffix("\r")
+        text, indent = printable(line[start : start + 160]), len(printable(line[start : at.column - 1]))
         carets = "^" * max(1, min(at.length, len(text) - indent))
         return [f"{at.line:5} | {text}", f"      | {' ' * indent}{carets}"]
-
-
-def printable(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
-
-
-def suggestion(name: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
-    """A hint that names what a misspelt name most resembles."""
-    close = difflib.get_close_matches(name.lower()[:100], sorted(known), 1, likeness)
-    return f"did you mean `{close[0]}`?" if close else None

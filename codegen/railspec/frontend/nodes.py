@@ -6,13 +6,13 @@ import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
+from railbus.notation import BOOLEANS
 from railspec.frontend import keys
 from railspec.frontend.diagnostics import Diagnostics, suggestion
 from railspec.model import Location, SpecError
 
 _INTEGER = re.compile(r"([-+]?)(0x[0-9a-fA-F_]+|0b[01_]+|0o?[0-7_]+|0|[1-9][0-9_]*)")
 _IDENTIFIER = re.compile(r"[a-z][a-z0-9_]*")
-_BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 MAX_NAME_LENGTH = 200
 
 
@@ -67,7 +67,7 @@ class Node:
         return value
 
     def boolean(self) -> bool:
-        value = _BOOLEANS.get(self.scalar("`true` or `false`").value.lower())
+        value = BOOLEANS.get(self.scalar("`true` or `false`").value.lower())
         if value is None:
             raise self.expected("`true` or `false`")
         return value

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, TypeVar
 from construct import ConstructError
 
 from railbus.capture import Record
+from railbus.catalogue import Catalogue
 
 COMMON_RULES = {
     "damaged_frame": "Every frame can be read from the line.",
@@ -40,10 +41,11 @@ class Breach:
 class Auditor:
     """Sees the frames of one protocol in order, and reports through `breach`."""
 
-    protocols: ClassVar[tuple[str, ...]]
-    """The ids of the specs whose records it takes."""
-    rules: ClassVar[Mapping[str, str]]
+    protocols: ClassVar[tuple[str, ...]] = ()
+    """The ids of the specs whose records it takes, if not all of its plugin's."""
+    rules: ClassVar[Mapping[str, str]] = {}
     """What each rule demands, by name."""
+    inherited_rules: ClassVar[Mapping[str, str]] = {}
     per_interface: ClassVar[bool] = False
     """Whether each interface of a capture is a bus of its own, with an auditor of its own."""
 
@@ -51,7 +53,11 @@ class Auditor:
         self.found: list[Breach] = []
         self.slack = 0.0
         """Seconds by which the capture's times may be off."""
-        self.parameters: Callable[[str], Mapping[str, Any]] = lambda _: {}
+        self.catalogue = Catalogue()
+
+    @classmethod
+    def all_rules(cls) -> dict[str, str]:
+        return {**cls.rules, **cls.inherited_rules, **COMMON_RULES}
 
     @property
     def margin(self) -> float:
@@ -69,7 +75,7 @@ class Auditor:
         """The input is over. What is still pending may well have followed after it."""
 
     def breach(self, frame: Frame, rule: str, detail: str, time: float | None = None) -> None:
-        if rule not in self.rules and rule not in COMMON_RULES:
+        if rule not in self.all_rules():
             raise KeyError(f"{type(self).__name__} does not declare the rule {rule}")
         at = frame.time if time is None else time
         self.found.append(Breach(at, frame.number, frame.record.protocol, rule, detail))
@@ -79,7 +85,7 @@ class Auditor:
         problems: list[Exception] = []
         value = None
         try:
-            given = {**parameters, **self.parameters(frame.record.protocol)}
+            given = {**parameters, **self.catalogue.parameters(frame.record.protocol)}
             value = parse(frame.record.data, problems=problems, **given)
         except ConstructError as error:
             problems.append(error)

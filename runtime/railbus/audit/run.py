@@ -1,46 +1,44 @@
 """Handing each record to the auditor of its protocol."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from typing import Any
 
 from railbus import plugins
-from railbus.audit.auditor import COMMON_RULES, Auditor, Breach, Frame
+from railbus.audit.auditor import Auditor, Breach, Frame
+from railbus.audit.exchanges import SpecAuditor
 from railbus.capture import Record
+from railbus.catalogue import Catalogue
+from railbus.decoding.messages import has_exchange
+from railbus.protocol import Protocol
 
 
-def _auditor_for(protocol: str) -> type[Auditor] | None:
-    auditor: type[Auditor] | None = plugins.part(protocol, "AUDITOR")
-    return auditor
+def rules(name: str, protocol: Protocol | None = None) -> dict[str, str]:
+    """What each rule demands: those of the plugin of that name, or else those of the protocol's spec."""
+    kind: type[Auditor] | None = plugins.part(name, "AUDITOR")
+    return (kind or (SpecAuditor if protocol and has_exchange(protocol) else Auditor)).all_rules()
 
 
-def rules(package: str) -> dict[str, str]:
-    """What each rule of a protocol demands."""
-    return {**getattr(_auditor_for(package), "rules", {}), **COMMON_RULES}
-
-
-def audit(records: Iterable[Record]) -> Iterator[Breach]:
-    return Audit().run(records)
+def audit(records: Iterable[Record], protocol: Protocol | None = None) -> Iterator[Breach]:
+    """`protocol` is needed only for a spec that is neither bundled nor a plugin's."""
+    return Audit(catalogue=Catalogue(protocol)).run(records)
 
 
 class Audit:
     """One pass over an input, which also counts what it could not judge."""
 
-    def __init__(
-        self, slack: float = 0.0, parameters: Callable[[str], Mapping[str, Any]] = lambda _: {}
-    ) -> None:
+    def __init__(self, slack: float = 0.0, catalogue: Catalogue | None = None) -> None:
         self.audited = 0
         self.untimed = 0
         self.skipped: Counter[str] = Counter()
-        self._auditor_for = lru_cache(_auditor_for)
         self._slack = slack
-        self._parameters = parameters
+        self._catalogue = catalogue or Catalogue()
+        self._auditor_for = lru_cache(self._find_auditor)
         self._auditors: dict[tuple[type[Auditor], str], Auditor] = {}
 
     def run(self, records: Iterable[Record]) -> Iterator[Breach]:
         for number, record in enumerate(records, 1):
-            if kind := self._auditor_for(record.protocol):
+            if kind := self._auditor_for(record.dissector):
                 yield from self._judge(self._instance(kind, record), Frame(number, record))
             elif record.fault:
                 yield Breach(
@@ -52,11 +50,19 @@ class Audit:
             auditor.finish()
             yield from auditor.found
 
+    def _find_auditor(self, dissector: str) -> type[Auditor] | None:
+        protocol = self._catalogue.find(dissector)
+        name = protocol.id if protocol else dissector.removeprefix("ksy_")
+        kind: type[Auditor] | None = plugins.part(name, "AUDITOR")
+        if kind is None or name not in (kind.protocols or [name]):
+            kind = SpecAuditor
+        return kind if protocol or not issubclass(kind, SpecAuditor) else None
+
     def _instance(self, kind: type[Auditor], record: Record) -> Auditor:
         key = kind, record.interface if kind.per_interface else ""
         if key not in self._auditors:
             auditor = self._auditors[key] = kind()
-            auditor.slack, auditor.parameters = self._slack, self._parameters
+            auditor.slack, auditor.catalogue = self._slack, self._catalogue
         return self._auditors[key]
 
     def _judge(self, auditor: Auditor, frame: Frame) -> list[Breach]:

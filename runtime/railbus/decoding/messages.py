@@ -1,8 +1,9 @@
 """A record and its codec, made into what `decode` prints."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 from construct import ConstructError
 
@@ -93,3 +94,32 @@ def decoded(record: Record, protocol: Protocol | None, numeric: bool = False) ->
     if errors:
         result.problems += dict.fromkeys(map(str, errors))
     return result
+
+
+class Part(NamedTuple):
+    """What a message is by its spec's `-exchange`."""
+
+    is_request: bool
+    is_reply: bool
+    key: str
+    """Equal for a request and its reply."""
+
+
+def has_exchange(protocol: Protocol) -> bool:
+    return hasattr(protocol.top, "_is_request")
+
+
+def part_in_exchange(value: Any) -> Part | None:
+    """None for a message that is neither, or in which the spec's expressions fail."""
+    if hasattr(value, "_is_request"):
+        with suppress(ConstructError, ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+            is_request, is_reply = bool(value._is_request()), bool(value._is_reply())
+            if is_request or is_reply:
+                return Part(is_request, is_reply, ", ".join(map(_key_text, value._exchange_key())))
+    return None
+
+
+def _key_text(item: object) -> str:
+    if isinstance(item, bytes):
+        return item.hex()
+    return str(int(item)) if isinstance(item, int) else repr(item)

@@ -4,9 +4,9 @@ from collections import deque
 from functools import partial
 from typing import Any
 
-from railbus.machine.compiled import START, compiled
 from railbus.machine.errors import LocalError, PeerError
 from railbus.machine.host import Alarm, Host
+from railbus.machine.moves import START, moves
 from railcodecs.machines import Machine
 
 
@@ -26,7 +26,7 @@ class Role(Machine):
         self.state = self.table.initial
         self.durations: dict[str, float] = {}
         """Seconds by timer, in place of the declared values."""
-        self._events = compiled(self.table).events
+        self._moves = moves(self.table)
         self._alarms: dict[str, Alarm] = {}
         self._queue: deque[tuple[str, dict[str, object]]] = deque()
         self._started = False
@@ -76,12 +76,13 @@ class Role(Machine):
             self._queue.clear()
 
     def _dispatch(self, name: str, values: dict[str, object]) -> None:
-        event, fault = self._events[name], self.table.otherwise.get(name)
-        if self.state in event.transitions:
+        fault = self.table.otherwise.get(name)
+        if possible := self._moves.get((self.state, name)):
             before = {key: vars(self)[key] for key in values if key in vars(self)} if fault else {}
             vars(self).update(values)
-            if event.trigger(self):
-                return
+            for move in possible:
+                if move.make(self):
+                    return
             # A refused event must not disturb the work in hand.
             vars(self).update(before)
         if fault:

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import cycle
 from xml.etree import ElementTree
 
+from railbus.notation import printable
 from railbus.simulation.core import Entry, Simulation
-from railbus.simulation.timeline import caption, printable
+from railbus.simulation.timeline import caption
 
 MAX_ROWS = 400
 MAX_LIFELINES = 12

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from railbus import audit
+from railbus.catalogue import Catalogue
+from railbus.notation import hint_for
 from railbus.simulation import shapes
 from railbus.simulation.core import Entry
 from railbus.simulation.matching import bounds, fields_of, matches, shown
 from railbus.simulation.ranges import named_devices
-from railbus.simulation.values import Path, ScenarioError, Value, hint_for
+from railbus.simulation.values import Path, ScenarioError, Value
 from railbus.simulation.world import World
 
 _COUNTED = ("event", "enters", "message", "breach")
@@ -51,10 +53,11 @@ class ExpectationReader:
         self.simulation = world.simulation
         self.protocol = protocol
         self.duration = duration
+        self._audit = audit.Audit(catalogue=Catalogue(world.own_protocol()))
 
     @cached_property
     def _breaches(self) -> list[audit.Breach]:
-        return list(audit.audit(sorted(self.simulation.records, key=lambda record: record.time or 0)))
+        return list(self._audit.run(sorted(self.simulation.records, key=lambda record: record.time or 0)))
 
     def read(self, value: Value) -> Expectation:
         given = value.entries()
@@ -105,6 +108,10 @@ class ExpectationReader:
 
         def look() -> str | None:
             found = list(occurrences())
+            if kind == "breach" and not found and not self._audit.audited:
+                unknown = ", ".join(self._audit.skipped)
+                cause = f"no spec is known for {unknown}" if unknown else "nothing was captured"
+                return f"nothing could be audited: {cause}"
             inside = [(time, what) for time, what in found if start <= time <= end]
             if least <= len(inside) <= most:
                 return None
@@ -115,7 +122,7 @@ class ExpectationReader:
         return look
 
     def _breaches_of(self, value: Value) -> Callable[[], Iterable[_Occurrence]]:
-        rule = value["breach"].one_of({"any", *audit.rules(self.protocol)}, "rule")
+        rule = value["breach"].one_of({"any", *audit.rules(self.protocol, self.world.own_protocol())}, "rule")
         return lambda: (
             (breach.time or 0.0, f"{breach.rule}: {breach.detail}")
             for breach in self._breaches

@@ -36,7 +36,9 @@ def describe(protocol: str) -> Iterator[str]:
         yield f"  {name}: {event.meaning}"
         yield from (f"      {key}: {_kind(kind)}" for key, kind in event.details.items())
     yield "rules:"
-    yield from (f"  {name}: {meaning}" for name, meaning in audit.rules(protocol).items())
+    yield from (
+        f"  {name}: {meaning}" for name, meaning in audit.rules(protocol, world.own_protocol()).items()
+    )
 
 
 def _options(function: Callable[..., Any], indent: str) -> Iterator[str]:

@@ -2,12 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from railbus.notation import printable
 from railbus.simulation.core import Entry
 from railbus.simulation.matching import shown
-
-
-def printable(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def caption(entry: Entry) -> str:

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import difflib
 import math
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-Path = tuple[str | int, ...]
+from railbus.notation import BOOLEANS, hint_for, seconds
 
-_UNITS = {"us": 1e-6, "µs": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0}
-_DURATION = re.compile(rf"([0-9]{{1,9}}(?:[.,][0-9]+)?)\s*({'|'.join(_UNITS)})")
-_BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+Path = tuple[str | int, ...]
 
 
 class Unquoted(str):
@@ -37,13 +34,6 @@ class InvalidScenario(ValueError):
             "\n".join(f"{error} ({error.hint})" if error.hint else str(error) for error in errors)
         )
         self.errors = errors
-
-
-def hint_for(name: str, known: Iterable[str]) -> str:
-    names = sorted(known)
-    if close := difflib.get_close_matches(name[:100].lower(), names, n=1):
-        return f"did you mean `{close[0]}`?"
-    return "known: " + (", ".join(names[:30]) or "none") + (", ..." if len(names) > 30 else "")
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,7 +99,7 @@ class Value:
         return number
 
     def boolean(self) -> bool:
-        if (value := _BOOLEANS.get(self.text("`true` or `false`").lower())) is None:
+        if (value := BOOLEANS.get(self.text("`true` or `false`").lower())) is None:
             raise self.expected("`true` or `false`")
         return value
 
@@ -117,8 +107,8 @@ class Value:
         """Text needs a unit, unless it is 0. A Python number is in seconds."""
         if (isinstance(self.data, int | float) and 0 <= self.data < math.inf) or self.data == "0":
             return float(self.data)
-        if match := _DURATION.fullmatch(self.text("a duration").strip()):
-            return round(float(match[1].replace(",", ".")) * _UNITS[match[2]], 9)
+        if (span := seconds(self.text("a duration"))) is not None:
+            return span
         raise self.expected("a duration with its unit, such as `20 ms` or `1.5 s`")
 
     def octets(self) -> bytes:

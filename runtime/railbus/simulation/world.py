@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar, Protocol, TypeVar
 
+import railbus.protocol
 from railbus.machine import Role
 from railbus.simulation.core import Simulation
 
@@ -118,6 +119,12 @@ class World:
             {str(s) for role in roles for s in role.table.states} for roles in (found.own, found.parts)
         )
         return own | {OFF} if own else own, parts
+
+    @classmethod
+    def own_protocol(cls) -> railbus.protocol.Protocol | None:
+        """That of the first top class among its `messages`, which may be no plugin's."""
+        tops = (each for each in cls.messages if hasattr(each, "_about"))
+        return next((railbus.protocol.Protocol.of(top, {}) for top in tops), None)
 
     @classmethod
     def marked(cls, kind: str) -> dict[str, Callable[..., Any]]:

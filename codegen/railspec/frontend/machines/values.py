@@ -1,26 +1,19 @@
 """The small notations of a machine file: durations, numbers and the types of event values."""
 
 import re
-from decimal import Decimal
 
+from railbus.notation import seconds
 from railspec.frontend.nodes import Node, parse_integer
 from railspec.model import SpecError
 
-_UNITS = {"us": "0.000001", "ms": "0.001", "s": "1", "min": "60", "h": "3600"}
 _NUMBER = r"[0-9]{1,12}(?:\.[0-9]{1,12})?"
-_DURATION = re.compile(rf"({_NUMBER}) ?({'|'.join(_UNITS)})")
 _NAMED = r"(?:bool|bytes|float|int|object|str|[a-z][a-z0-9_]*(?:\.[A-Z][A-Za-z0-9]*)+)"
 _TYPE = re.compile(rf"(?:{_NAMED}|list\[{_NAMED}\])(?: \| None)?")
 
 
-def _seconds(text: str) -> float | None:
-    match = _DURATION.fullmatch(text.strip())
-    return float(Decimal(match[1]) * Decimal(_UNITS[match[2]])) if match else None
-
-
 def duration_range(node: Node) -> tuple[float, float]:
     shortest, dots, longest = node.scalar("a duration").value.partition("..")
-    low, high = _seconds(shortest), _seconds(longest if dots else shortest)
+    low, high = seconds(shortest), seconds(longest if dots else shortest)
     if low is None or high is None or low > high:
         raise node.expected("a duration such as `10 ms`, or a rising range such as `0.5 s .. 3 s`")
     return low, high
@@ -29,7 +22,7 @@ def duration_range(node: Node) -> tuple[float, float]:
 def constant(node: Node) -> int | float:
     text = node.scalar("a number or a duration").value
     number = float(text) if re.fullmatch(f"-?{_NUMBER}", text) else None
-    for value in (parse_integer(text), number, _seconds(text)):
+    for value in (parse_integer(text), number, seconds(text)):
         if value is not None:
             return value
     raise node.expected("a number or a duration")

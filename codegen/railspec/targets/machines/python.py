@@ -6,10 +6,12 @@ from collections.abc import Iterable, Sequence
 
 from railspec.model import SpecError
 from railspec.model.machine import Declared, Machine, State, Step, Transition
+from railspec.resources import bundled_specs
 from railspec.targets.banner import MARK, banner
 from railspec.targets.templates import environment
 
 _WIDTH = 110
+_SPEC = r"\b([a-z]\w*)\."
 
 
 def render(machines: Sequence[Machine]) -> dict[str, str]:
@@ -27,6 +29,7 @@ def _module(machine: Machine) -> str:
     values = dict(value for event in machine.events for value in event.values)
     states = [_state(state) for state in machine.states]
     transitions = [_transition(transition, machine) for transition in machine.transitions]
+    specs = sorted({spec for kind in values.values() for spec in re.findall(_SPEC, kind)})
     rows = "".join(states + transitions)
     return (
         environment(__package__)
@@ -36,7 +39,8 @@ def _module(machine: Machine) -> str:
             machine=machine,
             class_name=machine.name.title().replace("_", "") + "Machine",
             values={name: _annotation(kind) for name, kind in values.items()},
-            codecs=sorted({spec for kind in values.values() for spec in re.findall(r"\b([a-z]\w*)\.", kind)}),
+            codecs=[f"import railcodecs.{spec}" for spec in specs if spec in bundled_specs()]
+            + [f"from .. import {spec} as _{spec}" for spec in specs if spec not in bundled_specs()],
             imports=[name for name in ("Start", "StateRow", "Stop") if f"{name}(" in rows],
             computed=[timer for timer in machine.timers if timer.seconds is None],
             strict=[event for event in machine.events if event.otherwise != "ignore"],
@@ -48,8 +52,8 @@ def _module(machine: Machine) -> str:
 
 
 def _annotation(kind: str) -> str:
-    # In full, because an attribute named like the spec would hide a shorter form inside the class.
-    return re.sub(r"\b[a-z]\w*\.", r"railcodecs.\g<0>", kind)
+    # Never the bare id, which an attribute of that name would hide inside the class.
+    return re.sub(_SPEC, lambda spec: ("railcodecs." if spec[1] in bundled_specs() else "_") + spec[0], kind)
 
 
 def _docstring(declared: Declared, indent: int, lead: str = "") -> str:

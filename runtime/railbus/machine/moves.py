@@ -1,12 +1,10 @@
-"""A generated table as a machine of the `transitions` library."""
+"""A generated table as a look-up: what a role may do on an event in a state."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from operator import methodcaller
 from typing import Any
-
-import transitions
 
 from railcodecs.machines import Start, Step, Stop, Table, Transition
 
@@ -35,15 +33,10 @@ def _call(step: Step) -> Callable[[Any], object]:
     return methodcaller(step)
 
 
-class _Edge(transitions.Transition):
-    """A declared transition from one of its states.
-
-    It runs its own steps, because the library's would run exit steps after them, and spends more time on
-    logging than a role does on its work.
-    """
+class Move:
+    """A declared transition from one of its states."""
 
     def __init__(self, table: Table, declared: Transition, source: str, trigger: str) -> None:
-        super().__init__(source, declared.to or source)
         self._declared, self._trigger, self._entered = declared, trigger, str(declared.to)
         self._guards = [
             (methodcaller(guard.removeprefix("not ")), guard.startswith("not ")) for guard in declared.guards
@@ -57,8 +50,8 @@ class _Edge(transitions.Transition):
         self._leaving = [_call(step) for step in (*leaving, *declared.do)]
         self._entering = [_call(step) for step in entering]
 
-    def execute(self, event_data: transitions.EventData) -> bool:
-        role: Any = event_data.model
+    def make(self, role: Any) -> bool:
+        """Does nothing unless the guards allow it, and says whether they did."""
         for ask, negated in self._guards:
             if bool(ask(role)) == negated:
                 return False
@@ -75,22 +68,13 @@ class _Edge(transitions.Transition):
         return True
 
 
-class _Machine(transitions.Machine):
-    def get_model_state(self, model: Any) -> transitions.State:
-        # The library would look a member of an enum up by its name, not by its text.
-        return self.states[model.state]
-
-
 @cache
-def compiled(table: Table) -> transitions.Machine:
-    """One library machine serves every role of a table: each trigger is handed the role."""
-    machine = _Machine(model=None, initial=None, auto_transitions=False)
-    # As plain text, since the library is much slower with enums.
-    machine.add_states([str(state) for state in table.states])
+def moves(table: Table) -> dict[tuple[str, str], list[Move]]:
+    """By state and event, in the order in which they are tried."""
+    found: dict[tuple[str, str], list[Move]] = {}
     start = Transition(tuple(table.states), (START,), to=table.initial)
     for declared in (*table.transitions, start):
         for trigger in map(str, declared.triggers):
-            event = machine.events.setdefault(trigger, transitions.Event(trigger, machine))
             for source in map(str, declared.sources):
-                event.add_transition(_Edge(table, declared, source, trigger))
-    return machine
+                found.setdefault((source, trigger), []).append(Move(table, declared, source, trigger))
+    return found
