@@ -83,6 +83,12 @@ class Protocol:
         return bool(self.udp or self.tcp or self.ethertypes)
 
     @property
+    def serial(self) -> tuple[int, str]:
+        """The speed and the parity of its serial line."""
+        stated = (self.top and self.about.get("serial")) or {}
+        return stated.get("speed") or 115_200, stated.get("parity") or "none"
+
+    @property
     def missing_parameters(self) -> list[str]:
         return [name for name in self.about["required"] if name not in self.parameters]
 

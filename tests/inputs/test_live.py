@@ -84,15 +84,15 @@ def test_a_serial_port_may_carry_lines_of_hex(terminal):
         assert process.wait(PATIENCE) == 0
 
 
-def test_silence_cuts_a_frame_off(monkeypatch):
+def test_silence_cuts_a_frame_off():
     class Port:
         chunks = [b"", REQUEST_WIRE[:10]]
 
         def read(self):
             return self.chunks.pop()
 
-    monkeypatch.setattr(live, "SILENCE", -1)
-    assert next(live.line_records(Port(), Deframer(), print, lambda: None)).fault is Fault.CUT_OFF
+    heard = live.listen(Port(), 0, lambda: True, print)
+    assert next(live.line_records(heard, Deframer())).fault is Fault.CUT_OFF
 
 
 def test_a_pipe_is_decoded_as_it_comes():

@@ -2,17 +2,16 @@
 
 import argparse
 
-from railbus.simulation.values import ScenarioError, Value
+from railbus.notation import seconds
 
 
 def duration(text: str) -> float:
-    try:
-        return Value(text).seconds()
-    except ScenarioError as error:
-        raise argparse.ArgumentTypeError(error.message) from None
+    if (span := 0.0 if text == "0" else seconds(text)) is None:
+        raise argparse.ArgumentTypeError(f"expected a duration with its unit, such as 20ms, not {text!r}")
+    return span
 
 
 def positive_duration(text: str) -> float:
-    if not (seconds := duration(text)):
+    if not (span := duration(text)):
         raise argparse.ArgumentTypeError("expected a duration above 0")
-    return seconds
+    return span

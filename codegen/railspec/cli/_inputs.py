@@ -19,6 +19,7 @@ from railbus.inputs.options import DUMP_KINDS, FORMS
 from railbus.inputs.whole import whole_record
 from railbus.notation import printable
 from railspec.cli import InputError, UsageError
+from railspec.cli._ports import add_serial_options, following, positive_integer
 from railspec.cli._protocols import add_protocol_options, open_catalogue
 from railspec.cli._terminal import ProgressBar, note
 
@@ -42,7 +43,7 @@ def add_input_options(parser: argparse.ArgumentParser, whole: bool = False) -> N
         text = "the input is one message: its bytes as they are, or with --from hex, in hex"
         group.add_argument("--whole", action="store_true", help=text)
     group.add_argument("--serial", metavar="PORT", help="follow a serial port until Ctrl-C (Abus by default)")
-    group.add_argument("--baud", type=positive_integer, default=115_200, help="its speed (default: 115200)")
+    add_serial_options(group)
     group.add_argument("--column", metavar="NAME", help="the column, channel or key that holds the data")
     group.add_argument(
         "--port",
@@ -63,12 +64,6 @@ def add_input_options(parser: argparse.ArgumentParser, whole: bool = False) -> N
         help="TRABB: the line is low below LOW and high above HIGH (default: 9,16 for volts)",
     )
     group.add_argument("--dump", choices=DUMP_KINDS, help="PDnet: what each dump holds; guessed by default")
-
-
-def positive_integer(text: str) -> int:
-    if not text.isdecimal() or not 0 < int(text) < 2**31:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 to {2**31 - 1}")
-    return int(text)
 
 
 def _rate(text: str) -> float:
@@ -126,13 +121,14 @@ def open_input(options: argparse.Namespace, quiet: bool = False) -> Iterator[Inp
         if options.file is not None:
             raise UsageError("give either FILE or --serial")
         from railbus.inputs.live import port_records
-        from railbus.live.ports import SerialPort
 
         protocol = protocol or protocols.find("abus")
         assert protocol
-        port = stack.enter_context(closing(SerialPort(options.serial, options.baud)))
-        note(f"listening on {options.serial} at {options.baud} baud; Ctrl-C stops")
-        yield Input(port_records(port, protocol, choices, lambda: sys.stdout.flush()), protocols)
+        heard = stack.enter_context(
+            following(options.serial, protocol, options, lambda: sys.stdout.flush(), note)
+        )
+        note(f"listening on {options.serial} at {options.baud or protocol.serial[0]} baud; Ctrl-C stops")
+        yield Input(port_records(heard, protocol, choices), protocols)
 
 
 @contextmanager

@@ -1,15 +1,14 @@
 """`railspec decode`: print the messages in hex, raw bytes, a capture or a recording of the line."""
 
 import argparse
-import signal
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing
 from itertools import islice
 
 from railbus.capture import InputFault
 from railbus.decoding.messages import decoded
 from railspec.cli._captures import add_capture_option, open_capture
-from railspec.cli._inputs import add_input_options, open_input, positive_integer
+from railspec.cli._inputs import add_input_options, open_input
+from railspec.cli._ports import positive_integer
 from railspec.cli._printers import CsvPrinter, JsonPrinter, Printer, TextPrinter
 from railspec.cli._terminal import note, prepare_output
 
@@ -36,7 +35,6 @@ def run(options: argparse.Namespace) -> int:
         open_input(options, quiet) as source,
         open_capture(options.write, options.file, live) as write,
         closing(Printer() if quiet else _printer(options)) as printer,
-        _until_stopped(live),
     ):
         for record in islice(source.records, options.count):
             message = decoded(record, source.protocols.find(record.dissector), options.numeric)
@@ -61,17 +59,3 @@ def _printer(options: argparse.Namespace) -> Printer:
     if options.json:
         return JsonPrinter()
     return CsvPrinter() if options.csv else TextPrinter(not options.summary, options.numeric)
-
-
-@contextmanager
-def _until_stopped(live: bool) -> Iterator[None]:
-    """Ctrl-C or a request to terminate is the normal end of following a port."""
-    if not live:
-        yield
-        return
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        with suppress(KeyboardInterrupt):
-            yield
-    finally:
-        signal.signal(signal.SIGTERM, before)

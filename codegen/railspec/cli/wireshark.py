@@ -32,7 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
             "specs",
             metavar="SPEC",
             nargs="*",
-            help=f"{named}; with none, all bundled dissectors and the serial Abus interface",
+            help=f"{named}; with none, all bundled dissectors and the serial interfaces",
         )
         add_include(action)
 

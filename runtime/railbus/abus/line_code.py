@@ -5,6 +5,8 @@ from railbus.inputs.line_code import LineCode
 
 
 class Wire(LineCode):
+    silence = 2.0
+
     def decoder(self) -> Deframer:
         return Deframer()
 

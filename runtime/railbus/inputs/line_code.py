@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from railbus.capture.record import Record
 from railbus.inputs.pieces import Piece
 from railbus.inputs.source import Source
-from railbus.inputs.splitting import messages, unwrapped
+from railbus.inputs.splitting import Run, messages, unwrapped
 from railbus.inputs.writing import Replaying, Writer
 from railbus.protocol import Protocol
 
@@ -20,11 +20,33 @@ class Decoder(typing.Protocol):
         """What is left when the input ends or the line falls silent. It may be fed again afterwards."""
 
 
+class BareDecoder:
+    """For a line that carries one message after another."""
+
+    def __init__(self, protocol: Protocol) -> None:
+        self._run = Run(protocol)
+        self._offset = 0
+
+    def feed(self, chunk: bytes, time: float | None = None) -> list[Record]:
+        return self._placed(self._run.feed(Piece(chunk, time, "", "next")))
+
+    def close(self) -> list[Record]:
+        return self._placed(self._run.close())
+
+    def _placed(self, records: list[Record]) -> list[Record]:
+        for record in records:
+            record.place = f"offset {self._offset}"
+            self._offset += len(record.data)
+        return records
+
+
 class LineCode:
     """A line of bytes needs `decoder` and `encode`. Any other has its own `records` and `writer`."""
 
     measure: Callable[[bytes], int] | None = None
     """Tells where a bare message ends, in place of the codec."""
+    silence: float | None = None
+    """The pause in seconds that ends a frame on a port, if not the usual one."""
 
     def decoder(self) -> Decoder | None:
         return None

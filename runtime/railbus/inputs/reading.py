@@ -32,13 +32,13 @@ def source_records(source: Source, protocol: Protocol | None) -> Iterator[Record
     if protocol.line_code:
         return protocol.line_code.records(source, protocol)
     if form == "line":
-        return messages(_one_run(source.pieces(protocol, _is_dump(source, protocol))), protocol)
+        return messages(_one_run(source.pieces(protocol, is_dump(source, protocol))), protocol)
     if form is None and source.text is not None and not _may_be_hex(source, protocol):
         return messages(source.pieces(protocol, is_hex=False), protocol)
     return bare(source, protocol)
 
 
-def _is_dump(source: Source, protocol: Protocol) -> bool:
+def is_dump(source: Source, protocol: Protocol) -> bool:
     return source.text is not None and _may_be_hex(source, protocol)
 
 

@@ -79,7 +79,7 @@ def is_whole(data: bytes, protocol: Protocol) -> bool:
 def messages(pieces: Iterable[Piece | Record], protocol: Protocol) -> Iterator[Record]:
     """A line is one message, unless it holds several of a fixed size or of a TCP stream."""
     dissector, size = protocol.dissector, protocol.size
-    run = _Run(protocol)
+    run = Run(protocol)
     for piece in pieces:
         if isinstance(piece, Record):
             yield from run.close()
@@ -105,7 +105,7 @@ def _without_tags(data: bytes, dissector: str) -> bytes:
     return data[header[1] :] if header and header[0] == dissector else data
 
 
-class _Run:
+class Run:
     def __init__(self, protocol: Protocol) -> None:
         self._dissector = protocol.dissector
         self._splitter = Splitter(protocol if protocol.splits_files else Protocol(protocol.dissector))

@@ -3,5 +3,16 @@
 from railbus.live.loop import Loop
 from railbus.live.ports import Port, PseudoTerminal, SerialPort, SocketPort
 from railbus.live.tcp import TcpClient, TcpServer
+from railbus.live.udp import UdpPort, UdpServer
 
-__all__ = ["Loop", "Port", "PseudoTerminal", "SerialPort", "SocketPort", "TcpClient", "TcpServer"]
+__all__ = [
+    "Loop",
+    "Port",
+    "PseudoTerminal",
+    "SerialPort",
+    "SocketPort",
+    "TcpClient",
+    "TcpServer",
+    "UdpPort",
+    "UdpServer",
+]

@@ -24,11 +24,13 @@ class Port(Source, Protocol):
 
 
 class SerialPort:
-    """A serial device, or any URL that pyserial opens; 8N1."""
+    """A serial device, or any URL that pyserial opens; 8 data bits and a stop bit."""
 
-    def __init__(self, name: str, baud: int) -> None:
+    def __init__(self, name: str, baud: int, parity: str = "none", patience: float = PATIENCE) -> None:
         try:
-            self._serial = serial.serial_for_url(name, baud, timeout=PATIENCE, write_timeout=2)
+            self._serial = serial.serial_for_url(
+                name, baud, parity=parity[:1].upper(), timeout=min(patience, PATIENCE), write_timeout=2
+            )
         except (ValueError, serial.SerialException) as error:
             number = getattr(error, "errno", None)
             raise OSError(f"cannot open {name}: {os.strerror(number) if number else error}") from None
