@@ -1,15 +1,13 @@
 """Input as chunks of bytes, which is how files, pipes and ports all give it."""
 
-import zlib
 from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import chain
 from typing import BinaryIO
 
-from railbus.capture.record import InputFault
+from railbus.capture.packing import MAGIC_SIZE, packing_of, unpacked
 
 CHUNK_SIZE = 1 << 16
-_GZIP_MAGIC = b"\x1f\x8b\x08"
 
 
 def file_chunks(file: BinaryIO) -> Iterator[bytes]:
@@ -26,25 +24,10 @@ def peek(chunks: Iterable[bytes], size: int) -> tuple[bytes, Iterator[bytes]]:
 
 
 def unzipped(chunks: Iterable[bytes]) -> Iterator[bytes]:
-    """Unpacks gzip and passes anything else through. Raises `InputFault` after the last good byte."""
-    head, chunks = peek(chunks, len(_GZIP_MAGIC))
-    if not head.startswith(_GZIP_MAGIC):
-        yield from chunks
-        return
-    # The gzip module would drop what it has unpacked of a file that is cut off.
-    member = zlib.decompressobj(31)
-    try:
-        for chunk in chunks:
-            while chunk := chunk.lstrip(b"\0") if member.eof else chunk:
-                if member.eof:
-                    member = zlib.decompressobj(31)
-                yield member.decompress(chunk, CHUNK_SIZE)
-                chunk = member.unused_data if member.eof else member.unconsumed_tail
-        yield member.flush()
-    except zlib.error as error:
-        raise InputFault(f"the gzip data is damaged ({error})") from None
-    if not member.eof:
-        raise InputFault("the gzip data is cut off")
+    """Unpacks gzip, zstd and lz4, or passes the bytes on. Raises `InputFault` after the last good byte."""
+    head, chunks = peek(chunks, MAGIC_SIZE)
+    packing = packing_of(head)
+    yield from unpacked(chunks, packing) if packing else chunks
 
 
 class ChunkReader:

@@ -31,6 +31,7 @@ class _Interface(NamedTuple):
     name: str
     ticks_per_second: int
     origin: int
+    snap_length: int
 
 
 def is_capture(head: bytes) -> bool:
@@ -134,7 +135,11 @@ class _Pcapng:
             return self._packet(block, 28, *struct.unpack_from(self.order + "H2x4I", block, 8))
         if kind == pcapng.SIMPLE_PACKET_BLOCK:
             (size,) = struct.unpack_from(self.order + "I", block[:-4], 8)
-            link_type, record = self._packet(block, 12, 0, 0, 0, min(size, len(block) - 16), size)
+            # The block does not say where the packet's bytes end and its padding starts.
+            snap_length = (self.interfaces and self.interfaces[0].snap_length) or size
+            link_type, record = self._packet(
+                block, 12, 0, 0, 0, min(size, snap_length, len(block) - 16), size
+            )
             record.time = None
             return link_type, record
         if kind == pcapng.INTERFACE_BLOCK:
@@ -144,13 +149,13 @@ class _Pcapng:
     def _add_interface(self, block: bytes) -> None:
         if len(self.interfaces) == MAX_INTERFACES:
             raise InputFault(f"the capture has more than the limit of {MAX_INTERFACES} interfaces")
-        (link_type,) = struct.unpack_from(self.order + "H6x", block[:-4], 8)
+        link_type, snap_length = struct.unpack_from(self.order + "H2xI", block[:-4], 8)
         options = dict(self._options(block, 16))
         resolution = (options.get(pcapng.RESOLUTION_OPTION) or b"\6")[0]
         ticks_per_second = 2 ** (resolution & 0x7F) if resolution & 0x80 else 10**resolution
         (origin,) = struct.unpack(self.order + "q", options.get(pcapng.TIME_OFFSET_OPTION, bytes(8)))
         name = options.get(pcapng.NAME_OPTION, b"")[:256].rstrip(b"\0").decode(errors="replace")
-        self.interfaces.append(_Interface(link_type, name, ticks_per_second, origin))
+        self.interfaces.append(_Interface(link_type, name, ticks_per_second, origin, snap_length))
 
     def _packet(
         self, block: bytes, start: int, interface: int, high: int, low: int, size: int, original_size: int
@@ -162,7 +167,7 @@ class _Pcapng:
         end = start + size
         if end > len(block) - 4:
             return _broken(Fault.UNREADABLE, block, self.source, "a packet is longer than its block")
-        link_type, name, ticks_per_second, origin = self.interfaces[interface]
+        link_type, name, ticks_per_second, origin, _ = self.interfaces[interface]
         time = ((high << 32 | low) + origin * ticks_per_second) / ticks_per_second
         record = _record(block[start:end], time, self.number, original_size)
         record.interface = name
@@ -195,5 +200,7 @@ def _apply_comment(record: Record, text: str) -> None:
         record.problems += (text.removeprefix(pcapng.PROBLEM_COMMENT),)
     elif count != text and count.isdecimal() and len(count) < 10:
         record.corrected_bits = int(count)
+    elif ends := pcapng.ENDS_PATTERN.fullmatch(text):
+        record.source, record.destination = ends.groups()
     elif len(record.comment) < 1 << 16:
         record.comment += "\n" + text if record.comment else text

@@ -1,5 +1,7 @@
 """The numbers of the pcapng format, and how a record's details are kept in it."""
 
+import re
+
 SECTION_BLOCK = 0x0A0D0D0A
 INTERFACE_BLOCK = 1
 OLD_PACKET_BLOCK = 2
@@ -26,3 +28,6 @@ MAX_RECORD_SIZE = 262_144
 
 PROBLEM_COMMENT = "Problem: "
 CORRECTED_COMMENT = "Corrected bits: "
+ENDS_COMMENT = "Source: {}, destination: {}"
+"""For the addresses that an exported PDU has no tags for, such as those of Ethernet."""
+ENDS_PATTERN = re.compile(ENDS_COMMENT.format("(.{0,256}?)", "(.{0,256})"), re.DOTALL)

@@ -43,6 +43,13 @@ class Record:
     interface: str = ""
     duration: float | None = None
     corrected_bits: int | None = None
+    source: str = ""
+    """On a network: the address and the port, such as `192.0.2.1:502`, or else the Ethernet address."""
+    destination: str = ""
+    transport: str = ""
+    """`udp` or `tcp`."""
+    to_server: bool | None = None
+    """Which way it went over UDP or TCP, where that is more than a guess."""
 
     @property
     def protocol(self) -> str:

@@ -83,6 +83,9 @@ def _packet_options(record: Record) -> bytes:
         options += _text(pcapng.COMMENT_OPTION, pcapng.PROBLEM_COMMENT + problem)
     if record.corrected_bits:
         options += _text(pcapng.COMMENT_OPTION, f"{pcapng.CORRECTED_COMMENT}{record.corrected_bits}")
+    if (record.source or record.destination) and not exported.address_tags(record):
+        ends = pcapng.ENDS_COMMENT.format(record.source[:256], record.destination[:256])
+        options += _text(pcapng.COMMENT_OPTION, ends)
     if record.comment:
         options += _text(pcapng.COMMENT_OPTION, record.comment)
     if record.direction:

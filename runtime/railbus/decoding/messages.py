@@ -11,6 +11,7 @@ from railbus.capture import Record
 from railbus.protocol import Protocol
 
 _DETAILS = ("direction", "interface", "duration", "corrected_bits", "comment")
+_DETAILS += ("source", "destination", "transport", "to_server")
 _details_of = attrgetter(*_DETAILS)
 _NO_DETAILS = _details_of(Record("", b""))
 

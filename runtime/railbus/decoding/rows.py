@@ -29,7 +29,12 @@ _DETAIL_TYPES: dict[str, tuple[tuple[type, ...], str]] = {
     "interface": ((str,), "text"),
     "comment": ((str,), "text"),
     "direction": ((str,), "in or out"),
+    "source": ((str,), "text"),
+    "destination": ((str,), "text"),
+    "transport": ((str,), "udp or tcp"),
+    "to_server": ((bool,), "true or false"),
 }
+_CHOICES = {"direction": ("in", "out"), "transport": ("udp", "tcp")}
 _ROW_KEYS = frozenset({"protocol", "message", "problems", "data", "fault", *_DETAIL_TYPES})
 
 
@@ -148,7 +153,7 @@ def _add_details(record: Record, row: Mapping[str, Any]) -> None:
         if (value := row.get(name)) is None:
             continue
         is_good = type(value) in types and (isinstance(value, str) or abs(value) < _MAX_NUMBER)
-        if not is_good or (name == "direction" and value not in ("in", "out")):
+        if not is_good or value not in _CHOICES.get(name, [value]):
             raise ValueError(f"`{name}` is {wanted}, not {excerpt(json.dumps(value))}")
         setattr(record, name, value)
 

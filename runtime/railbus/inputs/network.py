@@ -1,194 +1,161 @@
-"""The payloads of UDP, TCP and Ethernet in an ordinary capture. Scapy reads the headers."""
+"""The messages in a capture, which may be one of an ordinary network."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, lru_cache
 
-from railbus.capture.reader import NeedsOption
-from railbus.capture.record import Fault, InputFault, Record, damaged
+from railbus.capture.ends import split_end
+from railbus.capture.ip import TCP, UDP, Network, Payload
+from railbus.capture.links import LINK_TYPES
+from railbus.capture.reader import MESSAGE, NeedsOption, named_packets
+from railbus.capture.record import InputFault, Record
+from railbus.capture.tcp import MAX_CONNECTIONS, Connections
+from railbus.inputs.flows import Flow, StreamCutter
 from railbus.inputs.options import Options
-from railbus.inputs.splitting import Splitter
 from railbus.protocol import Protocol
 
-MAX_STREAMS = 4096
-MAX_EARLY_SEGMENTS = 256
-"""After so many segments beyond a gap, the missing one is taken as lost."""
-
-_SEQUENCE = 2**32
-_ETHERTYPE_LAYERS = ("Ethernet", "802.1Q", "cooked linux", "cooked linux v2")
+_SERVICE_PORTS = (1024, 32768)
+"""Systems give their clients ports from one of these on, so an end that is alone below one is the server."""
 
 
-class _Stream:
-    """One direction of a TCP connection."""
-
-    def __init__(self, protocol: Protocol, sequence: int, packet: Record) -> None:
-        self.splitter = Splitter(protocol)
-        self.is_framed = bool(protocol.size or protocol.measure)
-        self.expected = sequence
-        self.early: dict[int, bytes] = {}
-        self.latest = packet
-
-    def feed(self, sequence: int, data: bytes, packet: Record) -> Iterator[Record]:
-        self.latest = packet
-        if len(data) > len(self.early.get(sequence, b"")):
-            self.early[sequence] = data
-        yield from self._drain(skip_gaps=len(self.early) > MAX_EARLY_SEGMENTS)
-
-    def close(self) -> Iterator[Record]:
-        yield from self._drain(skip_gaps=True)
-        yield from self._records(self.splitter.close())
-
-    def _distance(self, sequence: int) -> int:
-        return (sequence - self.expected + _SEQUENCE // 2) % _SEQUENCE - _SEQUENCE // 2
-
-    def _drain(self, skip_gaps: bool) -> Iterator[Record]:
-        for sequence in sorted(self.early, key=self._distance):
-            if (gap := self._distance(sequence)) > 0:
-                if not skip_gaps:
-                    return
-                packet, before = self.latest, b"".join(self.splitter.close())
-                reason = f"the capture lacks {gap} bytes of the TCP stream"
-                yield damaged(packet.dissector, before, packet.time, Fault.CUT_OFF, packet.place, reason)
-                self.expected, gap = sequence, 0
-            if new := self.early.pop(sequence)[-gap:]:
-                self.expected = (self.expected + len(new)) % _SEQUENCE
-                yield from self._records(self.splitter.feed(new) if self.is_framed else [new])
-
-    def _records(self, messages: list[bytes]) -> Iterator[Record]:
-        return (replace(self.latest, data=data) for data in messages)
+def capture_records(
+    chunks: Iterable[bytes], protocol: Protocol | None, options: Options, live: bool = False
+) -> Iterator[Record]:
+    """A protocol without a port or an EtherType takes every UDP and TCP payload as its own."""
+    capture = _Capture(protocol, options, live)
+    try:
+        for link_type, packet in named_packets(chunks, protocol and protocol.dissector):
+            yield from capture.feed(link_type, packet)
+    except (InputFault, KeyboardInterrupt):
+        yield from capture.close()
+        raise
+    yield from capture.close()
+    capture.report()
 
 
-class Payloads:
-    """A protocol without a port or an EtherType takes every UDP and TCP payload as its own.
-
-    A record's interface names its connection, and its direction is `out` towards the server.
-    """
-
-    def __init__(self, protocol: Protocol | None, options: Options) -> None:
-        self._given = protocol
-        self._options = options
-        self._streams: dict[tuple[str, str], _Stream] = {}
-        self._opened: dict[tuple[str, str], None] = {}
-        self._taken = self._skipped = 0
+class _Capture:
+    def __init__(self, protocol: Protocol | None, options: Options, live: bool) -> None:
+        if protocol and options.ports:
+            protocol = replace(protocol, udp=options.ports, tcp=options.ports, ethertypes=())
+        self._given, self._options = protocol, options
+        self._connections = Connections(self._cutter, live)
+        self._has_network = False
+        self._taken = self._others = self._nameless = 0
+        self._unknown: Counter[int] = Counter()
 
     @cached_property
     def _protocols(self) -> Sequence[Protocol]:
-        if self._given and (ports := self._options.ports):
-            return [replace(self._given, udp=ports, tcp=ports, ethertypes=())]
         return [self._given] if self._given else self._options.bound()
 
-    def feed(self, link_type: int, record: Record) -> Iterator[Record]:
-        from scapy.layers.inet import TCP, UDP
+    @cached_property
+    def _network(self) -> Network:
+        return Network({number for protocol in self._protocols for number in protocol.ethertypes})
 
-        for layer in _dissected(link_type, record).iterpayloads():
-            is_transport = type(layer) in (TCP, UDP)
-            for protocol in self._protocols:
-                record.dissector = protocol.dissector
-                ports = protocol.tcp if type(layer) is TCP else protocol.udp
-                if is_transport and (layer.sport in ports or layer.dport in ports or not protocol.is_bound):
-                    self._taken += 1
-                    return self._transported(protocol, layer, record, ports)
-                if layer.name in _ETHERTYPE_LAYERS and _ethertype(layer) in protocol.ethertypes:
-                    self._taken += 1
-                    return iter([replace(record, data=_payload(layer))])
-            if is_transport:
-                break
-        self._skipped += 1
-        return iter(())
+    def feed(self, link_type: int, packet: Record) -> Iterable[Record]:
+        if link_type == MESSAGE:
+            self._taken += 1
+            if packet.transport and packet.to_server is None:
+                packet.to_server = self._way_of_exported(packet)
+            if not self._has_network:
+                return (packet,)
+        self._connections.advance(packet)
+        if link_type == MESSAGE:
+            self._connections.put(packet)
+        elif link_type in LINK_TYPES:
+            self._has_network = True
+            self._take(self._network.payloads(link_type, packet))
+        else:
+            self._unknown[link_type] += 1
+        return self._connections.due()
 
     def close(self) -> Iterator[Record]:
-        for stream in self._streams.values():
-            yield from stream.close()
-        if self._skipped and not self._taken and not self._given:
+        if self._has_network:
+            self._take(self._network.close())
+            self._others += self._network.others
+        return self._connections.close()
+
+    def report(self) -> None:
+        notify = self._options.notify
+        for link_type, count in self._unknown.items():
+            text = f"{_counted(count, 'packet')} of link type {link_type}, which railspec cannot read"
+            if not self._taken and not self._has_network:
+                raise InputFault(f"the capture has {text}")
+            notify(f"skipped {text}")
+        if self._others and not self._taken and not self._given:
             raise NeedsOption("no packet has the port or the EtherType of a bundled protocol: give -p")
-        if self._skipped:
-            self._options.notify(
-                f"skipped {self._skipped} packet{'s' * (self._skipped > 1)} of other protocols"
+        if self._others:
+            notify(f"skipped {_counted(self._others, 'packet')} of other protocols")
+        if self._nameless:
+            notify(f"skipped {_counted(self._nameless, 'datagram')} whose first IP fragment is missing")
+        if forgotten := self._connections.forgotten:
+            notify(
+                f"the limit of {MAX_CONNECTIONS} TCP connections at once was reached; "
+                f"{forgotten} of the most silent had to be taken up anew"
             )
 
-    def _transported(
-        self, protocol: Protocol, layer: Any, record: Record, ports: Sequence[int]
-    ) -> Iterator[Record]:
-        networks = _networks(layer)
-        source, target = _end(networks[-1].src, layer.sport), _end(networks[-1].dst, layer.dport)
-        is_out = self._is_to_server(layer, source, target, ports)
-        record.direction = "out" if is_out else "in"
-        record.interface = f"{source} - {target}" if is_out else f"{target} - {source}"
-        if any(map(_is_fragment, networks)):
-            reason = "the packet is an IP fragment, and those are not put together"
-            yield damaged(record.dissector, _payload(layer), record.time, Fault.CUT_OFF, record.place, reason)
-        elif layer.name == "TCP":
-            yield from self._segment(protocol, (source, target), layer, record)
-        else:
-            yield replace(record, data=layer.original[8 : max(8, layer.len or 0)])
+    def _take(self, payloads: list[Payload]) -> None:
+        for payload in payloads:
+            protocol = self._protocol_of(payload)
+            if protocol is None:
+                is_nameless = payload.kind in (TCP, UDP) and not payload.ports
+                self._nameless += is_nameless
+                self._others += not is_nameless
+                continue
+            self._taken += 1
+            if payload.kind == TCP and not payload.lack:
+                self._connections.add(payload)
+            else:
+                self._connections.put(_flow(protocol, payload, None).datagram(payload))
 
-    def _is_to_server(self, layer: Any, source: str, target: str, ports: Sequence[int]) -> bool:
-        if layer.name == "TCP" and layer.flags.S and not layer.flags.A:
-            self._opened[source, target] = None
-            if len(self._opened) > MAX_STREAMS:
-                del self._opened[next(iter(self._opened))]
-        if (source, target) in self._opened or (target, source) in self._opened:
-            return (source, target) in self._opened
-        # Without the handshake, the server is the end with the protocol's port, or else with the lower one.
-        return (layer.dport not in ports, layer.dport, target) < (
-            layer.sport not in ports,
-            layer.sport,
-            source,
-        )
+    def _protocol_of(self, payload: Payload) -> Protocol | None:
+        for protocol in self._protocols:
+            if payload.kind not in (TCP, UDP):
+                if payload.kind in protocol.ethertypes:
+                    return protocol
+            elif not protocol.is_bound or not set(_bound_ports(protocol, payload.kind)).isdisjoint(payload.ports):
+                return protocol
+        return None
 
-    def _segment(
-        self, protocol: Protocol, key: tuple[str, str], tcp: Any, record: Record
-    ) -> Iterator[Record]:
-        sequence = (tcp.seq + bool(tcp.flags.S)) % _SEQUENCE
-        stream = self._streams.pop(key, None)
-        if stream and tcp.flags.S:
-            yield from stream.close()
-        if stream is None or tcp.flags.S:
-            stream = _Stream(protocol, sequence, record)
-        if len(self._streams) == MAX_STREAMS:
-            yield from self._streams.pop(next(iter(self._streams))).close()
-        self._streams[key] = stream
-        if data := _payload(tcp):
-            yield from stream.feed(sequence, data, record)
+    def _cutter(self, segment: Payload, is_from_client: bool | None) -> StreamCutter:
+        protocol = self._protocol_of(segment)
+        assert protocol
+        return StreamCutter(protocol, _flow(protocol, segment, is_from_client))
+
+    def _way_of_exported(self, record: Record) -> bool | None:
+        ends = split_end(record.source), split_end(record.destination)
+        ports = tuple(end[1] for end in ends if end and end[1] is not None)
+        given = self._given if self._given and self._given.dissector == record.dissector else Protocol("")
+        bound = _bound_ports(given, TCP if record.transport == "tcp" else UDP)
+        return _is_to_server(ports, bound) if len(ports) == 2 else None
 
 
-def _ethertype(layer: Any) -> object:
-    return layer.fields.get("type", layer.fields.get("proto"))
+def _bound_ports(protocol: Protocol, kind: int) -> tuple[int, ...]:
+    return protocol.tcp if kind == TCP else protocol.udp
 
 
-def _networks(transport: Any) -> list[Any]:
-    """The layers below, down to the one with the addresses: IPv6 may have extension headers between."""
-    layers = [transport.underlayer]
-    while "src" not in layers[-1].fieldtype:
-        layers.append(layers[-1].underlayer)
-    return layers
+@lru_cache(maxsize=1024)
+def _is_to_server(ports: tuple[int, ...], bound: tuple[int, ...]) -> bool | None:
+    source, destination = ports
+    if (source in bound) != (destination in bound):
+        return destination in bound
+    is_clear = any((source < first) != (destination < first) for first in _SERVICE_PORTS)
+    return destination < source if is_clear and source not in bound else None
 
 
-def _end(address: str, port: int) -> str:
-    return f"[{address}]:{port}" if ":" in address else f"{address}:{port}"
+def _flow(protocol: Protocol, payload: Payload, to_server: bool | None) -> Flow:
+    source, destination = payload.source, payload.destination
+    if not payload.ports:
+        return Flow(protocol.dissector, source, destination)
+    if to_server is None:
+        to_server = _is_to_server(payload.ports, _bound_ports(protocol, payload.kind))
+    # Where nothing tells, the two ways still need a name each.
+    is_out = (payload.ports[1], destination) < (payload.ports[0], source) if to_server is None else to_server
+    interface = f"{source} - {destination}" if is_out else f"{destination} - {source}"
+    transport = "tcp" if payload.kind == TCP else "udp"
+    way = "out" if is_out else "in"
+    return Flow(protocol.dissector, source, destination, transport, to_server, interface, way)
 
 
-def _dissected(link_type: int, record: Record) -> Any:
-    import scapy.layers.inet6  # noqa: F401  (it registers its link types, and those of IPv4 and Ethernet)
-    from scapy.config import conf
-    from scapy.packet import Raw
-
-    if link_type not in conf.l2types.num2layer:
-        raise InputFault(f"{record.place} has link type {link_type}, which railspec cannot read")
-    try:
-        return conf.l2types.num2layer[link_type](record.data)
-    except Exception:  # Scapy's layers raise whatever they happen to on a broken header.
-        return Raw(record.data)
-
-
-def _payload(layer: Any) -> bytes:
-    """As captured, and without the padding of the frame around it."""
-    from scapy.packet import NoPayload, Padding
-
-    payload = layer.payload
-    return b"" if isinstance(payload, NoPayload | Padding) else bytes(payload.original or b"")
-
-
-def _is_fragment(network: Any) -> bool:
-    return bool(network.fields.get("m") or (network.name == "IP" and network.flags.MF))
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"

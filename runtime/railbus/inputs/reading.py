@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from railbus import plugins
 from railbus.capture.packets import is_capture
-from railbus.capture.reader import NeedsOption, capture_records
+from railbus.capture.reader import NeedsOption
 from railbus.capture.record import InputFault, Record
 from railbus.catalogue import Catalogue
 from railbus.inputs.line_code import bare
@@ -48,11 +48,9 @@ def _one_run(pieces: Iterable[Piece | Record]) -> Iterator[Piece | Record]:
 
 
 def _capture(source: Source, protocol: Protocol | None) -> Iterator[Record]:
-    from railbus.inputs.network import Payloads
+    from railbus.inputs.network import capture_records
 
-    payloads = Payloads(protocol, source.options)
-    yield from capture_records(source.chunks(), protocol.dissector if protocol else None, payloads.feed)
-    yield from payloads.close()
+    return capture_records(source.chunks(), protocol, source.options, source.is_live)
 
 
 def _is_text_by_chance(source: Source, protocol: Protocol) -> bool:

@@ -26,7 +26,7 @@ class Source:
     def __init__(
         self, chunks: Iterable[bytes], options: Options, live: bool = False, unzip: bool = True
     ) -> None:
-        self.options = options
+        self.options, self.is_live = options, live
         self.head, self.is_whole, self._fault = b"", False, None
         self._rest = unzipped(chunks) if unzip else iter(chunks)
         try:
