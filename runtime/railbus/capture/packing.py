@@ -48,7 +48,7 @@ def _library(packing: str) -> tuple[Any, type[Exception]]:
 def unpacked(chunks: Iterable[bytes], packing: str) -> Iterator[bytes]:
     """One frame may follow another, with zeros between them."""
     new_frame, error_type = _library(packing)
-    frame = None
+    frame: Any = None
     try:
         for chunk in chunks:
             while chunk := chunk if frame else chunk.lstrip(b"\0"):
@@ -58,7 +58,7 @@ def unpacked(chunks: Iterable[bytes], packing: str) -> Iterator[bytes]:
                     yield data
                     data = b"" if frame.eof else frame.decompress(b"", _STEP)
                 if frame.eof:
-                    frame, chunk = None, frame.unused_data or b""
+                    chunk, frame = frame.unused_data or b"", None
     except error_type as error:
         raise InputFault(f"the {packing} data is damaged ({error})") from None
     if frame:

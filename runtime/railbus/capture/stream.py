@@ -110,7 +110,9 @@ class Stream:
             return
         if end > self.position:
             data, is_doubtful = segment.data[self.position - offset :], self._is_adrift and _is_lone(segment)
-            self._give(number, self._cutter.feed(data, number, segment.packet, is_doubtful))
+            # What the receiver had all along has not held up the segments behind it.
+            turn = min(number, self._early[0][1]) if self._early and self.acknowledged >= end else number
+            self._give(turn, self._cutter.feed(data, number, segment.packet, is_doubtful))
             self.position, self._is_adrift = end, False
         end += segment.missing
         if end > self.position:

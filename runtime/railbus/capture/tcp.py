@@ -21,10 +21,9 @@ MAX_CONNECTIONS = 16_384
 MAX_WAIT_PACKETS = 32_768
 MAX_WAIT_BYTES = 1 << 26
 
-_START_PACKETS = 1024
-"""Without a SYN, a stream starts at the earliest of the bytes that come within so many packets."""
-_ACKNOWLEDGED_PACKETS = 64
-"""What the receiver has is not sent again, but a mirror port may show the acknowledgement first."""
+_MIXING_PACKETS = 4096
+"""How far a capture itself may mix up packets. That long it is waited for bytes that the sender will not
+repeat: those that the receiver has acknowledged, and those before the first of a stream without a SYN."""
 _NO_PACKET = Record("", b"")
 
 NewCutter = Callable[[Payload, bool | None], Cutter]
@@ -55,8 +54,7 @@ class Connections:
 
     def __init__(self, new_cutter: NewCutter, live: bool = False) -> None:
         self._new_cutter = new_cutter
-        self._start_packets = 0 if live else _START_PACKETS
-        self._acknowledged_packets = 4 if live else _ACKNOWLEDGED_PACKETS
+        self._start_packets, self._acknowledged_packets = (0, 4) if live else (_MIXING_PACKETS,) * 2
         self._connections: OrderedDict[tuple[str, str], _Connection] = OrderedDict()
         self._waits: deque[_Wait] = deque()
         self._queue: list[tuple[float, int, Record]] = []
@@ -203,10 +201,9 @@ class Connections:
             stream.close(wait.number)
             return True
         if not stream.is_started:
-            first = stream.next_early or 0
-            if waited < self._start_packets and stream.acknowledged < first and stream.dropped is None:
+            if waited < self._start_packets and stream.dropped is None:
                 return False
-            stream.start(first)
+            stream.start(stream.next_early or 0)
         while stream.position < wait.until and not stream.is_finished:
             end, remark = stream.known if stream.next_early is None else stream.next_early, ""
             if stream.acknowledged > stream.position and waited >= self._acknowledged_packets:

@@ -25,7 +25,7 @@ def capture_records(
     """A protocol without a port or an EtherType takes every UDP and TCP payload as its own."""
     capture = _Capture(protocol, options, live)
     try:
-        for link_type, packet in named_packets(chunks, protocol and protocol.dissector):
+        for link_type, packet in named_packets(chunks, protocol.dissector if protocol else None):
             yield from capture.feed(link_type, packet)
     except (InputFault, KeyboardInterrupt):
         yield from capture.close()
@@ -113,7 +113,9 @@ class _Capture:
             if payload.kind not in (TCP, UDP):
                 if payload.kind in protocol.ethertypes:
                     return protocol
-            elif not protocol.is_bound or not set(_bound_ports(protocol, payload.kind)).isdisjoint(payload.ports):
+            elif not protocol.is_bound or not set(_bound_ports(protocol, payload.kind)).isdisjoint(
+                payload.ports
+            ):
                 return protocol
         return None
 

@@ -65,6 +65,14 @@ class ProsigmaAuditor(Auditor):
         elif telegram := self.parse(frame, ProsigmaReference.parse):
             self._telegram(frame, telegram)
 
+    def damaged(self, frame: Frame) -> None:
+        """What follows a gap in the capture is judged as if the capture started there."""
+        super().damaged(frame)
+        if frame.record.transport:
+            self._call, self._replication, self._has_requests = Call(), None, False
+            self._requests.clear()
+            self._forget(queried=None)
+
     def _exceeds(self, frame: Frame, since: float | None, limit: float) -> bool:
         return frame.time is not None and since is not None and frame.time - since > limit + self.margin
 
