@@ -24,7 +24,7 @@ try:
 except ImportError:
     from backports import zstd
 
-MACS = {"src": "02:00:00:00:00:01", "dst": "02:00:00:00:00:02"}
+MACS = {"src": "02:00:00:00:00:01", "dst": "02:00:fe:fe:fe:02"}
 ETHER, OUTER = Ether(**MACS), IP(src="198.51.100.1", dst="198.51.100.2")
 IP4, IP6 = IP(src="192.0.2.1", dst="192.0.2.2"), IPv6(src="2001:db8::1", dst="2001:db8::2")
 PORTS = UDP(sport=40000, dport=5000)
@@ -75,8 +75,13 @@ def sections(*packets):
 def test_each_link_gives_what_tshark_finds_in_it():
     capture = sections(*LINKS.values())
     names = ["_ws.col.Source", "udp.srcport", "udp.payload"]
-    theirs = [(address, port, bytes.fromhex(data)) for address, port, data in tshark.fields([], capture, names)]
-    ours = [(*each.source.replace("[", "").replace("]", "").rsplit(":", 1), each.data) for each in read(capture, "abus")]
+    theirs = [
+        (address, port, bytes.fromhex(data)) for address, port, data in tshark.fields([], capture, names)
+    ]
+    ours = [
+        (*each.source.replace("[", "").replace("]", "").rsplit(":", 1), each.data)
+        for each in read(capture, "abus")
+    ]
     assert dict(zip(LINKS, theirs, strict=True)) == dict(zip(LINKS, ours, strict=True))
     assert {data for *_, data in ours} == {REQUEST}
 
@@ -99,7 +104,10 @@ def test_an_unknown_link_type_costs_only_its_own_packets():
 def test_a_simple_packet_block_ends_at_the_snap_length():
     head = pcapng([], 147)[:-8] + struct.pack("<II", 18, 20)
     (record,) = read(head + struct.pack("<3I20sI", 3, 36, 20, REQUEST[:18], 36), "abus")
-    assert (record.data, record.problems) == (REQUEST[:18], ("only 18 of the packet's 20 bytes were captured",))
+    assert (record.data, record.problems) == (
+        REQUEST[:18],
+        ("only 18 of the packet's 20 bytes were captured",),
+    )
 
 
 # Fragments
@@ -111,7 +119,10 @@ def parts(data, number=1):
 
 
 def found(packets, **options):
-    return [each.problems[0] if each.problems else each.data for each in read(pcap(packets, 101), "abus", **options)]
+    return [
+        each.problems[0] if each.problems else each.data
+        for each in read(pcap(packets, 101), "abus", **options)
+    ]
 
 
 def test_fragments_in_any_order_and_twice():
@@ -124,7 +135,10 @@ def test_fragments_in_any_order_and_twice():
 
 
 def test_a_datagram_has_the_frame_of_its_last_fragment():
-    assert [each.place for each in read(pcap(parts(REQUEST)[::-1] + parts(REQUEST), 101), "abus")] == ["frame 4", "frame 8"]
+    assert [each.place for each in read(pcap(parts(REQUEST)[::-1] + parts(REQUEST), 101), "abus")] == [
+        "frame 4",
+        "frame 8",
+    ]
 
 
 @pytest.mark.parametrize("lost", range(4))

@@ -72,7 +72,7 @@ def _pppoe(data: bytes) -> Carried:
 
 
 def _mpls(data: bytes) -> Carried:
-    """Nothing names what follows the last label. As Wireshark does, we go by its first four bits."""
+    """Nothing names what follows the last label. Our choice: its first bits tell."""
     at = 4
     while not data[at - 2] & 1:
         at += 4
