@@ -10,14 +10,16 @@ from released.observing import HERE, IDS, classes, commands, copy_files, csv_row
 from support import tshark
 
 RESULTS = json.loads((HERE / "results.json").read_text("utf-8"))
+ADDRESSES = ("source", "destination")
 FOR_PEOPLE = doctest.register_optionflag("FOR_PEOPLE")
 """Marks an example whose text may improve."""
 
 
 def without_new_keys(now, then):
-    """An object may gain keys that start with `_`, and a table such columns."""
+    """An object may gain keys that start with `_`, and a table such columns. A row may gain addresses."""
     if isinstance(now, dict) and isinstance(then, dict):
         kept = [key for key in now if key in then or not key.rpartition(".")[2].startswith("_")]
+        kept = [key for key in kept if key in then or "problems" not in then or key not in ADDRESSES]
         return {key: without_new_keys(now[key], then.get(key)) for key in kept}
     if isinstance(now, list) and isinstance(then, list) and len(now) == len(then):
         return list(map(without_new_keys, now, then))

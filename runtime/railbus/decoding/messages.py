@@ -10,8 +10,7 @@ from construct import ConstructError
 from railbus.capture import Record
 from railbus.protocol import Protocol
 
-_DETAILS: tuple[str, ...] = ("direction", "interface", "duration", "corrected_bits", "comment")
-_DETAILS += ("source", "destination", "transport", "to_server")
+_DETAILS = ("direction", "interface", "duration", "corrected_bits", "comment", "source", "destination")
 _details_of = attrgetter(*_DETAILS)
 _NO_DETAILS = _details_of(Record("", b""))
 

@@ -31,10 +31,8 @@ _DETAIL_TYPES: dict[str, tuple[tuple[type, ...], str]] = {
     "direction": ((str,), "in or out"),
     "source": ((str,), "text"),
     "destination": ((str,), "text"),
-    "transport": ((str,), "udp or tcp"),
-    "to_server": ((bool,), "true or false"),
 }
-_CHOICES = {"direction": ("in", "out"), "transport": ("udp", "tcp")}
+_ADDRESSES = ("source", "destination")
 _ROW_KEYS = frozenset({"protocol", "message", "problems", "data", "fault", *_DETAIL_TYPES})
 
 
@@ -119,7 +117,9 @@ def record_of(row: object, protocols: Catalogue, any_protocol: bool) -> Record:
     if name and not any_protocol and not belong_together(name, protocols.chosen.id):
         raise ValueError(f"the message is one of {excerpt(name)}, but -p says {protocols.chosen.id}")
     codec = protocols.find(name)
-    if codec and (astray := [key for key in row.keys() - _ROW_KEYS if key in codec.top.codec.fields]):
+    # A spec may have fields with the names of the two addresses.
+    others = row.keys() - _ROW_KEYS | {key for key in _ADDRESSES if not isinstance(row.get(key) or "", str)}
+    if codec and (astray := [key for key in others if key in codec.top.codec.fields]):
         raise ValueError(f"the field `{min(astray)}` belongs inside `message`")
     if codec and isinstance(row.get("message"), dict):
         codec = codec.with_parameters_of(row["message"])
@@ -153,7 +153,7 @@ def _add_details(record: Record, row: Mapping[str, Any]) -> None:
         if (value := row.get(name)) is None:
             continue
         is_good = type(value) in types and (isinstance(value, str) or abs(value) < _MAX_NUMBER)
-        if not is_good or value not in _CHOICES.get(name, [value]):
+        if not is_good or (name == "direction" and value not in ("in", "out")):
             raise ValueError(f"`{name}` is {wanted}, not {excerpt(json.dumps(value))}")
         setattr(record, name, value)
 

@@ -55,7 +55,7 @@ class _Capture:
     def feed(self, link_type: int, packet: Record) -> Iterable[Record]:
         if link_type == MESSAGE:
             self._taken += 1
-            if packet.transport and packet.to_server is None:
+            if packet.source and packet.to_server is None:
                 packet.to_server = self._way_of_exported(packet)
             if not self._has_network:
                 return (packet,)
@@ -128,8 +128,7 @@ class _Capture:
         ends = split_end(record.source), split_end(record.destination)
         ports = tuple(end[1] for end in ends if end and end[1] is not None)
         given = self._given if self._given and self._given.dissector == record.dissector else Protocol("")
-        bound = _bound_ports(given, TCP if record.transport == "tcp" else UDP)
-        return _is_to_server(ports, bound) if len(ports) == 2 else None
+        return _is_to_server(ports, given.tcp + given.udp) if len(ports) == 2 else None
 
 
 def _bound_ports(protocol: Protocol, kind: int) -> tuple[int, ...]:

@@ -68,7 +68,7 @@ class ProsigmaAuditor(Auditor):
     def damaged(self, frame: Frame) -> None:
         """What follows a gap in the capture is judged as if the capture started there."""
         super().damaged(frame)
-        if frame.record.transport:
+        if frame.record.source:
             self._call, self._replication, self._has_requests = Call(), None, False
             self._requests.clear()
             self._forget(queried=None)
