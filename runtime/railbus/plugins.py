@@ -9,13 +9,18 @@ import importlib.util
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 GROUP = "railspec.protocols"
-_SUBMODULES = {"LINE_CODE": "line_code", "WORLD": "world", "AUDITOR": "rules"}
+_PARTS = {
+    "LINE_CODE": ("line_code", "LineCode"),
+    "WORLD": ("world", "World"),
+    "AUDITOR": ("rules", "Auditor"),
+}
+"""The submodule of each, and the name of the class that it derives from."""
 
 
 class SetupError(ValueError):
@@ -27,7 +32,7 @@ class Plugin:
         self.name = name
         self.module = module
 
-    @cached_property
+    @property
     def specs(self) -> dict[str, Any]:
         """By id, the generated class; None if it is bundled, or is left to `-p`. The main one is first."""
         given = getattr(self.module, "SPECS", None)
@@ -46,11 +51,15 @@ class Plugin:
         )
 
     def part(self, part: str) -> Any:
-        """Its `LINE_CODE`, `WORLD` or `AUDITOR`, or None."""
-        if hasattr(self.module, part) or not self.has(part):
-            return getattr(self.module, part, None)
+        """Its `LINE_CODE`, `WORLD` or `AUDITOR`."""
         with _loading(self.name):
-            return getattr(importlib.import_module(self._submodule(part)), part)
+            holder = (
+                self.module if hasattr(self.module, part) else importlib.import_module(self._submodule(part))
+            )
+            found, base = getattr(holder, part), _PARTS[part][1]
+        if base not in (each.__name__ for each in getattr(found, "__mro__", ())):
+            raise SetupError(f"{part} of the plugin {self.name} is not a class derived from {base}")
+        return found
 
     def files(self, pattern: str) -> list[Path]:
         """Those in its package."""
@@ -59,7 +68,7 @@ class Plugin:
         )
 
     def _submodule(self, part: str) -> str:
-        return f"{self.module.__name__}.{_SUBMODULES[part]}"
+        return f"{self.module.__name__}.{_PARTS[part][0]}"
 
 
 _named: list[Plugin] = []

@@ -128,6 +128,7 @@ def _line_code(spec_id: str, dissector: str) -> "LineCode | None":
             own = plugin.specs[spec_id] or bundled_top(spec_id)
             if own is None or own._about["dissector"] == dissector:
                 line_code: LineCode = plugin.part("LINE_CODE")()
+                line_code.dissector = dissector
                 return line_code
     return None
 

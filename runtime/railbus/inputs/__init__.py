@@ -7,12 +7,21 @@ from railbus.capture.chunks import file_chunks
 from railbus.capture.reader import NeedsOption
 from railbus.capture.record import Fault, InputFault, Record
 from railbus.catalogue import Catalogue
+from railbus.inputs.line_code import LineCode
 from railbus.inputs.options import Options
 from railbus.inputs.reading import source_records
 from railbus.inputs.source import Source
 from railbus.protocol import Protocol
 
-__all__ = ["NeedsOption", "Options", "Protocol", "read_records", "stream_records", "without_noise"]
+__all__ = [
+    "LineCode",
+    "NeedsOption",
+    "Options",
+    "Protocol",
+    "read_records",
+    "stream_records",
+    "without_noise",
+]
 
 _NOISE_NOTICES = 10
 

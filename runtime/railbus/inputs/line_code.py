@@ -43,6 +43,8 @@ class BareDecoder:
 class LineCode:
     """A line of bytes needs `decoder` and `encode`. Any other has its own `records` and `writer`."""
 
+    dissector = ""
+    """That of the spec that it carries."""
     measure: Callable[[bytes], int] | None = None
     """Tells where a bare message ends, in place of the codec."""
     silence: float | None = None
