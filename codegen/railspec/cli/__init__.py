@@ -3,11 +3,14 @@
 import argparse
 import importlib
 import os
+import signal
 import sys
 from collections.abc import Sequence
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from railbus import plugins
+from railspec.cli._pipes import Output
 
 # A command's module is imported only when it runs, which keeps start-up short.
 COMMANDS = {
@@ -87,20 +90,41 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return _run(parser.parse_args(arguments))
 
 
+class _Terminated(KeyboardInterrupt):
+    """SIGTERM ends a command as Ctrl-C does."""
+
+
+def _terminate(*_: object) -> None:
+    raise _Terminated
+
+
 def _run(options: argparse.Namespace) -> int:
     try:
-        with plugins.using(getattr(options, "plugin", ())):
+        with ExitStack() as stack:
+            with suppress(ValueError):  # Only the main thread may handle signals.
+                stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, _terminate))
+            stack.enter_context(Output.forgiving())
+            stack.enter_context(plugins.using(getattr(options, "plugin", ())))
             status: int = options.run(options)
-        sys.stdout.flush()
+            sys.stdout.flush()
         return status
+    except KeyboardInterrupt as stop:
+        return 143 if isinstance(stop, _Terminated) else 130
     except BrokenPipeError:
-        # The reader has gone, as with `| head`; Python would complain again on its last flush.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
-    except KeyboardInterrupt:
-        return 130
+        # The rest of the input was not read, so it is not known to be clean.
+        return 141
     except (UsageError, InputError, plugins.SetupError, OSError) as error:
         named = isinstance(error, OSError) and error.filename
         reason = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and named else error
-        print(f"railspec {options.command}: error: {reason}", file=sys.stderr)
+        _drop_unwritten()
+        with Output.forgiving():
+            print(f"railspec {options.command}: error: {reason}", file=sys.stderr)
         return 1 if isinstance(error, InputError) else 2
+
+
+def _drop_unwritten() -> None:
+    """If the output is what failed, Python would complain again on its last flush."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

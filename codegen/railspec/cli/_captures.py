@@ -1,15 +1,20 @@
 """The capture that `-w` writes."""
 
 import argparse
-import io
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
-from typing import Any
+from contextlib import ExitStack, contextmanager, suppress
+from typing import BinaryIO
 
 from railbus.capture import CaptureWriter, InputFault, Record, atomic_output
+from railbus.capture.atomic import refuse_read_only
 from railspec.cli import UsageError
+from railspec.cli._pipes import Output
+from railspec.cli._terminal import note
+
+_SOURCES = {".ksy": "a spec", ".yaml": "a YAML file", ".yml": "a YAML file", ".py": "a program"}
+"""By their endings, since a spec also has imports and a plugin modules."""
 
 
 def add_capture_option(parser: "argparse._ActionsContainer") -> None:
@@ -21,26 +26,39 @@ def add_capture_option(parser: "argparse._ActionsContainer") -> None:
     )
 
 
+class _NothingWritten(Exception):
+    pass
+
+
 @contextmanager
-def open_capture(
-    path: str | None, source: str | None, live: bool = False
-) -> Iterator[Callable[[Record], None]]:
-    """What was read before a fault or Ctrl-C is kept. A `live` capture can be opened while it grows."""
+def open_capture(options: argparse.Namespace, live: bool = False) -> Iterator[Callable[[Record], None]]:
+    """What was read before a fault or Ctrl-C is kept. A `live` capture can be opened while it grows.
+
+    An older file stays unless there is a record to take its place.
+    """
+    path = options.write
     if path is None:
         yield lambda record: None
         return
-    _refuse_to_destroy(path, source)
+    if path != "-":
+        refuse_to_destroy(path, options)
+    elif sys.stdout.isatty():
+        raise UsageError("-w - would write a capture to the terminal")
+    Output.has_file, is_old = path != "-", path != "-" and os.path.isfile(path)
     written, interruption = False, None
-    with ExitStack() as stack:
-        if path == "-":
+    with suppress(_NothingWritten), ExitStack() as stack:
+
+        def start() -> tuple[BinaryIO, CaptureWriter]:
             file = sys.stdout.buffer
-        else:
-            file = stack.enter_context(open(path, "wb")) if live else stack.enter_context(atomic_output(path))
-            stack.enter_context(_outliving_the_reader())
-        writer = CaptureWriter(file)
+            if path != "-":
+                file = stack.enter_context(open(path, "wb") if live else atomic_output(path))
+            return file, CaptureWriter(file)
+
+        opened = None if live and is_old else start()
 
         def write(record: Record) -> None:
-            nonlocal written
+            nonlocal written, opened
+            file, writer = opened = opened or start()
             writer.write(record)
             written = True
             if live:
@@ -52,34 +70,27 @@ def open_capture(
             if not written and not live:
                 raise
             interruption = error
-        writer.finish()
+        if opened is None or (is_old and not written):
+            note(f"there was nothing to write, so {path} stays as it was")
+            raise _NothingWritten
+        opened[1].finish()
     if interruption:
         raise interruption
 
 
-def _refuse_to_destroy(path: str, source: str | None) -> None:
-    if path == "-" and sys.stdout.isatty():
-        raise UsageError("-w - would write a capture to the terminal")
-    with suppress(OSError):
-        read = os.fstat(sys.stdin.fileno()) if source is None or source == "-" else os.stat(source)
-        if os.path.isfile(path) and os.path.samestat(read, os.stat(path)):
-            raise UsageError(f"-w would replace the input, {path}")
-
-
-class _ForgivingPipe(io.FileIO):
-    def write(self, data: Any) -> int:
-        try:
-            return super().write(data)
-        except BrokenPipeError:
-            return len(data)
-
-
-@contextmanager
-def _outliving_the_reader() -> Iterator[None]:
-    """The capture is written to its end although the reader of the output has gone, as with `| head`."""
-    if sys.stdout.isatty() or id(sys.stdout) != id(sys.__stdout__):
-        yield
+def refuse_to_destroy(path: str, options: argparse.Namespace) -> None:
+    """An output must not take the place of what the command reads, or of what people write by hand."""
+    if not os.path.isfile(path):
         return
-    pipe = io.BufferedWriter(_ForgivingPipe(sys.stdout.fileno(), "w", closefd=False))
-    with io.TextIOWrapper(pipe, sys.stdout.encoding, sys.stdout.errors) as output, redirect_stdout(output):
-        yield
+    given = vars(options)
+    sources = {"the spec": given.get("protocol"), "the input": given.get("file")}
+    if "file" in given and given["file"] in (None, "-"):
+        with suppress(OSError):
+            sources["the input"] = sys.stdin.fileno()
+    for what, source in sources.items():
+        with suppress(OSError):
+            if source is not None and os.path.samestat(os.stat(source), os.stat(path)):
+                raise UsageError(f"the output would replace {what}, {path}")
+    if kind := _SOURCES.get(os.path.splitext(os.path.realpath(path))[1].lower()):
+        raise UsageError(f"the output would replace {kind}, {path}")
+    refuse_read_only(path)

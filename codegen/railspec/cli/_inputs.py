@@ -3,7 +3,6 @@
 import argparse
 import math
 import os
-import select
 import stat
 import sys
 from collections.abc import Callable, Iterator
@@ -19,12 +18,13 @@ from railbus.inputs.options import DUMP_KINDS, FORMS
 from railbus.inputs.whole import whole_record
 from railbus.notation import printable
 from railspec.cli import InputError, UsageError
+from railspec.cli._pipes import Output, pauses
 from railspec.cli._ports import add_serial_options, following, positive_integer
 from railspec.cli._protocols import add_protocol_options, open_catalogue
 from railspec.cli._terminal import ProgressBar, note
 
-_PAUSE = 0.3
-"""A pipe that is silent for this many seconds is live: its format is guessed from what has come."""
+_UNWANTED_SIZE = 1 << 22
+"""So many more bytes are read for the exit status alone, once the reader of the output has gone."""
 
 
 class Input(NamedTuple):
@@ -160,7 +160,7 @@ def open_chunks(name: str | None, quiet: bool = False) -> Iterator[tuple[Iterato
         head, live = b"", False
         while not live and len(head) <= CHUNK_SIZE and (chunk := next(chunks, b"")):
             head += chunk
-            live = _pauses(file)
+            live = pauses(file)
         yield chain([head], chunks), live
 
 
@@ -172,17 +172,13 @@ def _size_of(file: BinaryIO) -> int | None:
     return status.st_size if stat.S_ISREG(status.st_mode) else None
 
 
-def _pauses(file: BinaryIO) -> bool:
-    try:
-        return not select.select([file], [], [], _PAUSE)[0]
-    except OSError:  # Windows cannot wait for a pipe.
-        return file.isatty()
-
-
 def _watched(file: BinaryIO, advance: Callable[[int], None] | None) -> Iterator[bytes]:
+    unwanted = 0
     for chunk in file_chunks(file):
         yield chunk
         # The next read may wait for long, so what is decoded has to be seen first.
         sys.stdout.flush()
+        if Output.is_unwanted() and ((unwanted := unwanted + len(chunk)) > _UNWANTED_SIZE or pauses(file)):
+            raise BrokenPipeError
         if advance:
             advance(len(chunk))

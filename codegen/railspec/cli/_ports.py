@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from railbus.protocol import Protocol
 from railspec.cli._durations import positive_duration
+from railspec.cli._pipes import Output
 
 if TYPE_CHECKING:
     from railbus.inputs.live import Heard
@@ -29,16 +30,26 @@ def add_serial_options(group: "argparse._ActionsContainer") -> None:
         type=positive_duration,
         help="the pause that ends a frame (default: 300ms)",
     )
+    add_direction_control(group)
 
 
-def open_serial(name: str, protocol: Protocol, options: argparse.Namespace) -> tuple["SerialPort", float]:
+def add_direction_control(group: "argparse._ActionsContainer") -> None:
+    group.add_argument(
+        "--rs485",
+        choices=("rts", "dtr", "inverted-rts", "inverted-dtr"),
+        help="the line that switches a converter to sending, if it does not switch by itself",
+    )
+
+
+def open_serial(name: str, protocol: Protocol, options: argparse.Namespace, listens: bool = False) -> tuple["SerialPort", float]:
     """The port, and the silence that ends a frame on it."""
     from railbus.inputs.live import silence_of
     from railbus.live.ports import SerialPort
 
     speed, parity = protocol.serial
     silence = options.silence or silence_of(protocol)
-    return SerialPort(name, options.baud or speed, options.parity or parity, patience=silence), silence
+    speed, parity = options.baud or speed, options.parity or parity
+    return SerialPort(name, speed, parity, silence, listens=listens, rs485=options.rs485), silence
 
 
 @contextmanager
@@ -62,9 +73,9 @@ def following(
 
     def goes_on() -> bool:
         before_wait()
-        return not stopped
+        return not stopped and not Output.is_unwanted()
 
-    port, silence = open_serial(name, protocol, options)
+    port, silence = open_serial(name, protocol, options, listens=True)
     with closing(port), ExitStack() as stack:
         for number in signal.SIGINT, signal.SIGTERM:
             stack.callback(signal.signal, number, signal.signal(number, stop))

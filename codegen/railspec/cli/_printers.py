@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from railbus.capture.atomic import temporary_file
 from railbus.decoding.messages import Message
 from railbus.notation import printable
 from railspec.cli._terminal import note, wants_colour
@@ -130,9 +131,8 @@ class CsvPrinter(Printer):
     """A column for each field of any message, so the rows wait on disk until all columns are known."""
 
     def __init__(self) -> None:
-        import tempfile
-
-        self._spool = tempfile.TemporaryFile("w+", encoding="ascii")  # noqa: SIM115
+        self._spool = temporary_file()
+        self._is_whole = True
         self._columns = dict.fromkeys(("time", "protocol", "summary", "problems"))
 
     def print(self, number: int, message: Message) -> None:
@@ -141,17 +141,23 @@ class CsvPrinter(Printer):
         row |= {"summary": message.summary, "problems": "; ".join(message.problems)}
         cells = dict(_cells(row)) | dict(_cells(fields, "message."))
         self._columns |= dict.fromkeys(cells)
-        self._spool.write(json.dumps(cells) + "\n")
+        try:
+            self._spool.write(json.dumps(cells).encode() + b"\n")
+        except OSError:
+            self._is_whole = False
+            raise
 
     def close(self) -> None:
         import csv
 
         with self._spool:
+            if not self._is_whole:
+                return
+            self._spool.seek(0)
             if len(self._columns) > _MAX_COLUMNS:
                 note(f"a spreadsheet will show {_MAX_COLUMNS} of these {len(self._columns)} columns")
             writer = csv.DictWriter(sys.stdout, [*self._columns], lineterminator="\n")
             writer.writeheader()
-            self._spool.seek(0)
             writer.writerows(map(json.loads, self._spool))
 
 

@@ -3,11 +3,11 @@
 import argparse
 import json
 import math
-import signal
+import os
 import sys
 import time
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 
 from construct import ConstructError
 
@@ -18,14 +18,17 @@ from railbus.abus.line import BAUD
 from railbus.abus.master import Exchange
 from railbus.abus.requests import status_request, uptime_request
 from railbus.abus.slave import Slave
-from railbus.capture import Record, write_capture
+from railbus.capture import Record
 from railbus.live import Loop, PseudoTerminal, SerialPort
 from railcodecs.abus import Abus
 from railcodecs.machines.abus_master import RETRIES
 from railcodecs.machines.abus_slave import FEC1
 from railspec.cli import InputError, UsageError
 from railspec.cli._abus_requests import bounded, element, request, request_list
+from railspec.cli._captures import open_capture
 from railspec.cli._durations import duration, positive_duration
+from railspec.cli._pipes import Output
+from railspec.cli._ports import add_direction_control
 
 Recorder = Callable[[Record], object]
 _SLAVE = bounded(1, 254)
@@ -93,6 +96,7 @@ def _action(
         )
     parser.add_argument("port", metavar="PORT", help=ports)
     parser.add_argument("--baud", type=bounded(50, 10**7), default=BAUD, help=f"default: {BAUD}")
+    add_direction_control(parser)
     parser.add_argument("--json", action="store_true", help="print packages as `railspec decode --json` does")
     parser.add_argument("-w", "--write", metavar="OUT.pcapng", help="write the traffic as a capture")
     return parser
@@ -100,17 +104,17 @@ def _action(
 
 def run(options: argparse.Namespace) -> int:
     failure: Exception | None = None
-    with ExitStack() as stack:
-        before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-        stack.callback(signal.signal, signal.SIGTERM, before)
-        writer = stack.enter_context(write_capture(options.write)) if options.write else None
+    if options.write == "-":
+        options.write = os.path.join(os.curdir, "-")
+    with open_capture(options) as write:
         recorded = False
 
         def record(item: Record) -> None:
             nonlocal recorded
             recorded = True
-            if writer:
-                writer.write(item)
+            write(item)
+            if Output.is_unwanted():
+                raise BrokenPipeError
 
         try:
             status: int = options.act(options, record)
@@ -124,9 +128,13 @@ def run(options: argparse.Namespace) -> int:
     return status
 
 
+def _serial(options: argparse.Namespace) -> SerialPort:
+    return SerialPort(options.port, options.baud, rs485=options.rs485)
+
+
 def _client(options: argparse.Namespace, record: Recorder) -> Client:
     return Client(
-        options.port, baud=options.baud, timeout=options.timeout, retries=options.retries, on_record=record
+        _serial(options), baud=options.baud, timeout=options.timeout, retries=options.retries, on_record=record
     )
 
 
@@ -210,7 +218,7 @@ def _play(options: argparse.Namespace, record: Recorder) -> int:
         loop.call_later(0.005, lambda: _show_record(item, options))
 
     with Loop(lambda device, event, text: _say(f"{device}: {event}: {text}", error=True)) as loop:
-        port = PseudoTerminal() if options.port == "pty" else SerialPort(options.port, options.baud)
+        port = PseudoTerminal() if options.port == "pty" else _serial(options)
         connection = Connection(loop, port, heard)
         for address in dict.fromkeys(options.addresses):
             connection.stations.append(_started_slave(loop, connection, address, options.element))

@@ -59,7 +59,7 @@ def run(options: argparse.Namespace) -> int:
     failed = False
     with (
         closing(port),
-        open_capture(options.write, None, live=True) as write,
+        open_capture(options, live=True) as write,
         closing(Asker(port, catalogue.chosen, silence, write)) as asker,
     ):
         for number, request in enumerate(requests, 1):

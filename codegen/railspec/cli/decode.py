@@ -33,7 +33,7 @@ def run(options: argparse.Namespace) -> int:
     count = faulty = trailing = 0
     with (
         open_input(options, quiet) as source,
-        open_capture(options.write, options.file, live) as write,
+        open_capture(options, live) as write,
         closing(Printer() if quiet else _printer(options)) as printer,
     ):
         for record in islice(source.records, options.count):

@@ -38,7 +38,7 @@ def run(options: argparse.Namespace) -> int:
     with (
         input_faults(options.file),
         open_chunks(options.file, options.write == "-") as (chunks, _),
-        open_capture(options.write, options.file) as write,
+        open_capture(options) as write,
     ):
         lines = numbered_lines(text_chunks(unzipped(chunks), "strict"), MAX_DOCUMENT_SIZE)
         for place, row in json_rows(lines, note):

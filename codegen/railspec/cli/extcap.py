@@ -1,9 +1,11 @@
 """`railspec extcap`: a serial port as one of Wireshark's interfaces, by the protocol of extcap(4)."""
 
 import argparse
+import io
 from contextlib import suppress
 
 from railspec.cli import UsageError
+from railspec.cli._pipes import ForgivingPipe, Output
 from railspec.cli._ports import add_serial_options, following
 from railspec.cli._protocols import add_protocol_options, open_catalogue
 
@@ -79,7 +81,8 @@ def _capture(options: argparse.Namespace) -> None:
         options.protocol = "abus"
     ends: list[str] = []
     # Wireshark waits for the pipe to open, so that comes before anything that can fail.
-    with suppress(KeyboardInterrupt, BrokenPipeError), open(options.fifo, "wb") as fifo:
+    with suppress(KeyboardInterrupt), io.BufferedWriter(pipe := ForgivingPipe(options.fifo, "w")) as fifo:
+        Output.pipe = pipe
         writer = CaptureWriter(fifo)
         writer.add_interface()
         fifo.flush()

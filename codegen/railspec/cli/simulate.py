@@ -16,6 +16,7 @@ from railbus.simulation.timeline import timeline_lines
 from railbus.simulation.values import ScenarioError, Value
 from railbus.trabb.vcd import write_vcd
 from railspec.cli import UsageError, add_plugin
+from railspec.cli._captures import refuse_to_destroy
 from railspec.cli._terminal import prepare_output
 from railspec.scenarios import FaultyScenario, ScenarioFile, find_scenario, shipped_scenarios
 
@@ -82,6 +83,8 @@ def _simulate(path: Path, options: argparse.Namespace) -> int:
     outputs = [Path(name).resolve() for name in (options.write, options.svg, options.vcd) if name]
     if len({path.resolve(), *outputs}) <= len(outputs):
         raise UsageError("the scenario and each output need a file of their own")
+    for output in outputs:
+        refuse_to_destroy(str(output), options)
     try:
         file = ScenarioFile(path)
         outcome = file.run(options.seed)

@@ -79,7 +79,9 @@ def launcher(platform: str, python: str) -> tuple[str, str]:
     # Without -P, a file in Wireshark's working folder could stand in for a module.
     if platform == "win32":
         escaped = python.replace("%", "%%")
-        return "railspec.bat", f'@rem {banner()}\r\n@"{escaped}" -P -m railspec extcap %*\r\n'
+        # The file is UTF-8, but cmd reads each line in the code page that the console has by then.
+        utf8 = "" if python.isascii() else '@"%SystemRoot%\\System32\\chcp.com" 65001 >nul <nul\r\n'
+        return "railspec.bat", f'@rem {banner()}\r\n{utf8}@"{escaped}" -P -m railspec extcap %*\r\n'
     return "railspec", f'#!/bin/sh\n# {banner()}\nexec {shlex.quote(python)} -P -m railspec extcap "$@"\n'
 
 

@@ -3,6 +3,7 @@
 import os
 import select
 import socket
+import time
 from contextlib import suppress
 from typing import Protocol
 
@@ -24,26 +25,76 @@ class Port(Source, Protocol):
 
 
 class SerialPort:
-    """A serial device, or any URL that pyserial opens; 8 data bits and a stop bit."""
+    """A serial device, or any URL that pyserial opens; 8 data bits and a stop bit.
 
-    def __init__(self, name: str, baud: int, parity: str = "none", patience: float = PATIENCE) -> None:
+    Some RS-485 converters drive the bus while RTS is raised, so a port that only `listens` leaves it low.
+    `rs485` is the line that is raised for each write: `rts` or `dtr`, or with `inverted-`, lowered.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        baud: int,
+        parity: str = "none",
+        patience: float = PATIENCE,
+        *,
+        listens: bool = False,
+        rs485: str | None = None,
+    ) -> None:
+        if rs485 and rs485.removeprefix("inverted-") not in ("rts", "dtr"):
+            raise ValueError(f"rs485 is rts, dtr, inverted-rts or inverted-dtr, not {rs485!r}")
+        self._rs485 = rs485
+        self._byte_time = (10 + (parity != "none")) / max(baud, 1)
         try:
             self._serial = serial.serial_for_url(
-                name, baud, parity=parity[:1].upper(), timeout=min(patience, PATIENCE), write_timeout=2
+                name, baud, parity=parity[:1].upper(), timeout=min(patience, PATIENCE), do_not_open=True
             )
-        except (ValueError, serial.SerialException) as error:
+            if not name.lower().startswith("rfc2217://"):  # pyserial refuses it there.
+                self._serial.write_timeout = 2
+            self._serial.rts = not listens
+            self._drive(False)
+            self._serial.open()
+        except (ValueError, OSError) as error:
             number = getattr(error, "errno", None)
             raise OSError(f"cannot open {name}: {os.strerror(number) if number else error}") from None
+        try:
+            self._drive(False)
+        except OSError:
+            self.close()
+            raise OSError(f"{name} has no control lines for RS-485") from None
 
     def read(self) -> bytes:
-        first = self._serial.read(1)
-        return first + self._serial.read(self._serial.in_waiting) if first else b""
+        data = b""
+        try:
+            data = self._serial.read(1)
+            return data + self._serial.read(self._serial.in_waiting) if data else b""
+        except OSError:
+            # Once an RFC 2217 server has left, pyserial no longer gives out what it has received.
+            held = getattr(self._serial, "_read_buffer", None)
+            while held and not held.empty():
+                data += held.get() or b""
+            if not data:
+                raise
+            return data
 
     def write(self, data: bytes) -> None:
-        self._serial.write(data)
+        self._drive(True)
+        try:
+            end = time.monotonic() + len(data) * self._byte_time
+            self._serial.write(data)
+            if self._rs485:
+                # An adapter or a server may report the bytes as sent while they are still in its buffer.
+                self._serial.flush()
+                time.sleep(max(0.0, end - time.monotonic()))
+        finally:
+            self._drive(False)
 
     def close(self) -> None:
         self._serial.close()
+
+    def _drive(self, sends: bool) -> None:
+        if self._rs485:
+            setattr(self._serial, self._rs485[-3:], sends != self._rs485.startswith("inverted-"))
 
 
 class PseudoTerminal:
