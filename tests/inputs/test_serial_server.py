@@ -1,4 +1,4 @@
-"""Serial ports behind pyserial's own RFC 2217 server on the loopback, which also shows their control lines."""
+"""Serial ports behind pyserial's own RFC 2217 server on the loopback, which shows their control lines."""
 
 import socket
 import threading

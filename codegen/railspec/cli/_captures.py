@@ -51,7 +51,7 @@ def open_capture(options: argparse.Namespace, live: bool = False) -> Iterator[Ca
         def start() -> tuple[BinaryIO, CaptureWriter]:
             file = sys.stdout.buffer
             if path != "-":
-                file = stack.enter_context(open(path, "wb") if live else atomic_output(path))
+                file = stack.enter_context(open(path, "wb") if live else atomic_output(path))  # noqa: SIM115
             return file, CaptureWriter(file)
 
         opened = None if live and is_old else start()

@@ -41,7 +41,9 @@ def add_direction_control(group: "argparse._ActionsContainer") -> None:
     )
 
 
-def open_serial(name: str, protocol: Protocol, options: argparse.Namespace, listens: bool = False) -> tuple["SerialPort", float]:
+def open_serial(
+    name: str, protocol: Protocol, options: argparse.Namespace, listens: bool = False
+) -> tuple["SerialPort", float]:
     """The port, and the silence that ends a frame on it."""
     from railbus.inputs.live import silence_of
     from railbus.live.ports import SerialPort

@@ -19,7 +19,9 @@ def note(text: str, label: str = "note") -> None:
 def prepare_output() -> None:
     """Escapes what the code page lacks. Buffers even under PYTHONUNBUFFERED: we flush before we wait."""
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace", write_through=False, line_buffering=sys.stdout.isatty())
+        sys.stdout.reconfigure(
+            errors="backslashreplace", write_through=False, line_buffering=sys.stdout.isatty()
+        )
 
 
 def wants_colour() -> bool:

@@ -134,7 +134,11 @@ def _serial(options: argparse.Namespace) -> SerialPort:
 
 def _client(options: argparse.Namespace, record: Recorder) -> Client:
     return Client(
-        _serial(options), baud=options.baud, timeout=options.timeout, retries=options.retries, on_record=record
+        _serial(options),
+        baud=options.baud,
+        timeout=options.timeout,
+        retries=options.retries,
+        on_record=record,
     )
 
 

@@ -64,18 +64,16 @@ class SerialPort:
             raise OSError(f"{name} has no control lines for RS-485") from None
 
     def read(self) -> bytes:
-        data = b""
+        # Once an RFC 2217 server has left, pyserial's `read` drops what it has received, so take its queue.
+        data, queue = b"", getattr(self._serial, "_read_buffer", None)
         try:
             data = self._serial.read(1)
-            return data + self._serial.read(self._serial.in_waiting) if data else b""
+            if data and queue is None:
+                data += self._serial.read(self._serial.in_waiting)
         except OSError:
-            # Once an RFC 2217 server has left, pyserial no longer gives out what it has received.
-            held = getattr(self._serial, "_read_buffer", None)
-            while held and not held.empty():
-                data += held.get() or b""
-            if not data:
+            if not data and (queue is None or queue.empty()):
                 raise
-            return data
+        return data + b"".join(queue.get() or b"" for _ in range(queue.qsize())) if queue else data
 
     def write(self, data: bytes) -> None:
         self._drive(True)
