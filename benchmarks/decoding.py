@@ -4,12 +4,13 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import messages
+import network_captures
 
 from railbus.abus.line import frame
 from railbus.capture import Record, write_capture
@@ -93,3 +94,14 @@ def scaling(counts: Sequence[int]) -> list[Cost]:
             dump.write_bytes(frames * (count // 1000))
             costs.append(_cost([*DECODE, "-p", "abus", "--json", dump, "-w", capture], Path(name), count))
     return costs
+
+
+def network_scaling(counts: Sequence[int]) -> Iterator[tuple[str, int, Cost]]:
+    """The same for Modbus messages in each kind of capture of a network."""
+    with tempfile.TemporaryDirectory() as name:
+        source, capture = Path(name, "source.pcap"), Path(name, "capture.pcapng")
+        for kind, packets in network_captures.KINDS.items():
+            for count in counts:
+                network_captures.write(source, packets(count))
+                command = [*DECODE, "-p", "modbus_tcp", "--json", source, "-w", capture]
+                yield kind, count, _cost(command, Path(name), count)

@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-BENCHMARKS = ("codec_speed", "scapy_layers", "dissectors", "decoding", "scenarios", "scaling")
+BENCHMARKS = ("codec_speed", "scapy_layers", "dissectors", "decoding", "scenarios", "scaling", "network")
 
 
 def duration(seconds: float) -> str:
@@ -26,6 +26,12 @@ def show_scaling() -> None:
         print(f"  {count:>9,} Abus frames to JSON and pcapng: {cost.seconds:5.1f} s, {cost.megabytes:.0f} MB")
 
 
+def show_network() -> None:
+    print("\nnetwork", flush=True)
+    for kind, count, cost in importlib.import_module("decoding").network_scaling((100_000, 1_000_000)):
+        print(f"  {count:>9,} messages, {kind}: {cost.seconds:5.1f} s, {cost.megabytes:.0f} MB", flush=True)
+
+
 def main(names: list[str]) -> int:
     if unknown := set(names) - set(BENCHMARKS):
         print(f"no benchmark {min(unknown)}: choose from {', '.join(BENCHMARKS)}", file=sys.stderr)
@@ -33,6 +39,8 @@ def main(names: list[str]) -> int:
     for name in names or BENCHMARKS:
         if name == "scaling":
             show_scaling()
+        elif name == "network":
+            show_network()
         else:
             show_ratios(name)
     return 0
