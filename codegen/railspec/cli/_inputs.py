@@ -5,6 +5,7 @@ import math
 import os
 import stat
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from itertools import chain
@@ -23,8 +24,8 @@ from railspec.cli._ports import add_serial_options, following, positive_integer
 from railspec.cli._protocols import add_protocol_options, open_catalogue
 from railspec.cli._terminal import ProgressBar, note
 
-_UNWANTED_SIZE = 1 << 22
-"""So many more bytes are read for the exit status alone, once the reader of the output has gone."""
+_UNWANTED_SECONDS = 1.0
+"""Once the reader of the output has gone, so much work is still spent on the exit status alone."""
 
 
 class Input(NamedTuple):
@@ -173,12 +174,16 @@ def _size_of(file: BinaryIO) -> int | None:
 
 
 def _watched(file: BinaryIO, advance: Callable[[int], None] | None) -> Iterator[bytes]:
-    unwanted = 0
+    deadline = math.inf
     for chunk in file_chunks(file):
+        if time.process_time() > deadline:
+            raise BrokenPipeError
         yield chunk
         # The next read may wait for long, so what is decoded has to be seen first.
         sys.stdout.flush()
-        if Output.is_unwanted() and ((unwanted := unwanted + len(chunk)) > _UNWANTED_SIZE or pauses(file)):
-            raise BrokenPipeError
+        if Output.is_unwanted():
+            if pauses(file):
+                raise BrokenPipeError
+            deadline = min(deadline, time.process_time() + _UNWANTED_SECONDS)
         if advance:
             advance(len(chunk))
