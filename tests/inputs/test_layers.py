@@ -15,7 +15,7 @@ from scapy.layers.l2 import LLC, SNAP, CookedLinux, CookedLinuxV2, Dot1AD, Dot1A
 from scapy.layers.ppp import PPPoE
 
 from inputs.recordings import REPLY, REQUEST, pcap, pcapng, read
-from railbus.capture import InputFault, fragments
+from railbus.capture import InputFault, Record, fragments, read_capture, write_capture, writer
 from support import tshark
 from support.tools import ROOT
 
@@ -198,3 +198,15 @@ def test_addresses_reach_wiresharks_columns_and_come_back(railspec, tmp_path):
         ["192.0.2.1", "192.0.2.2", "5000"],
         ["2001:db8::1", "2001:db8::2", "5000"],
     ]
+
+
+def test_a_capture_of_more_connections_than_it_has_interfaces_names_them_all(tmp_path, monkeypatch):
+    monkeypatch.setattr(writer, "MAX_INTERFACES", 2)
+    names = [f"connection {number % 5}" for number in range(9)]
+    with write_capture(tmp_path / "out") as out:
+        for name in names:
+            out.write(Record("abus", REQUEST, interface=name))
+    assert [(each.interface, each.comment) for each in read_capture(tmp_path / "out")] == [
+        (name, "") for name in names
+    ]
+    assert {number for (number,) in tshark.fields([], tmp_path / "out", ["frame.interface_id"])} == set("012")

@@ -200,6 +200,8 @@ def _apply_comment(record: Record, text: str) -> None:
         record.problems += (text.removeprefix(pcapng.PROBLEM_COMMENT),)
     elif count != text and count.isdecimal() and len(count) < 10:
         record.corrected_bits = int(count)
+    elif text.startswith(pcapng.INTERFACE_COMMENT) and not record.interface:
+        record.interface = text.removeprefix(pcapng.INTERFACE_COMMENT)[:256]
     elif ends := pcapng.ENDS_PATTERN.fullmatch(text):
         record.source, record.destination = ends.groups()
     elif len(record.comment) < 1 << 16:

@@ -28,6 +28,7 @@ MAX_RECORD_SIZE = 262_144
 
 PROBLEM_COMMENT = "Problem: "
 CORRECTED_COMMENT = "Corrected bits: "
+INTERFACE_COMMENT = "Interface: "
 ENDS_COMMENT = "Source: {}, destination: {}"
 """For the addresses that an exported PDU has no tags for, such as those of Ethernet."""
 ENDS_PATTERN = re.compile(ENDS_COMMENT.format("(.{0,256}?)", "(.{0,256})"), re.DOTALL)

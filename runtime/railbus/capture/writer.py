@@ -11,6 +11,9 @@ from railbus.capture import exported, pcapng
 from railbus.capture.atomic import atomic_output
 from railbus.capture.record import InputFault, Record
 
+MAX_INTERFACES = 4096
+"""Each TCP connection is one. Beyond these, a comment has the name, since no reader opens millions."""
+
 _PACKET = struct.Struct("<7I")
 _MAX_TEXT = 16_000
 """In characters, so that any text fits an option's 16-bit length."""
@@ -38,9 +41,11 @@ class CaptureWriter:
             if not abs(record.time) < 2**43:
                 raise InputFault(f"the time {record.time} does not fit in a capture")
             self._time = record.time
-        interface, origin = self._interfaces.get(record.interface) or self.add_interface(record.interface)
+        name, options = record.interface, _packet_options(record)
+        if name and name not in self._interfaces and len(self._interfaces) >= MAX_INTERFACES:
+            name, options = "", options + _text(pcapng.COMMENT_OPTION, pcapng.INTERFACE_COMMENT + name)
+        interface, origin = self._interfaces.get(name) or self.add_interface(name)
         high, low = divmod(max(0, round((self._time - origin) * 1e6)), 2**32)
-        options = _packet_options(record)
         body = packet + bytes(-size % 4) + (options and options + bytes(4))
         total = 32 + len(body)
         head = _PACKET.pack(pcapng.PACKET_BLOCK, total, interface, high, low, size, size)
