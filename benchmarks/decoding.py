@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import messages
 import network_captures
+import recordings
 
 from railbus.abus.line import frame
 from railbus.capture import Record, write_capture
@@ -104,4 +105,16 @@ def network_scaling(counts: Sequence[int]) -> Iterator[tuple[str, int, Cost]]:
             for count in counts:
                 network_captures.write(source, packets(count))
                 command = [*DECODE, "-p", "modbus_tcp", "--json", source, "-w", capture]
+                yield kind, count, _cost(command, Path(name), count)
+
+
+def input_scaling(counts: Sequence[int]) -> Iterator[tuple[str, int, Cost]]:
+    """The cost of turning each other kind of input into JSON."""
+    with tempfile.TemporaryDirectory() as name:
+        source, spec = Path(name, "source"), Path(name, "pair.ksy")
+        spec.write_text(recordings.SPEC)
+        for kind, (protocol, write) in recordings.KINDS.items():
+            for count in counts:
+                write(source, count)
+                command = [*DECODE, "-p", spec if protocol == "pair" else protocol, "--json", source]
                 yield kind, count, _cost(command, Path(name), count)

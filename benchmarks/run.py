@@ -3,7 +3,16 @@
 import importlib
 import sys
 
-BENCHMARKS = ("codec_speed", "scapy_layers", "dissectors", "decoding", "scenarios", "scaling", "network")
+BENCHMARKS = (
+    "codec_speed",
+    "scapy_layers",
+    "dissectors",
+    "decoding",
+    "scenarios",
+    "scaling",
+    "network",
+    "inputs",
+)
 
 
 def duration(seconds: float) -> str:
@@ -26,9 +35,9 @@ def show_scaling() -> None:
         print(f"  {count:>9,} Abus frames to JSON and pcapng: {cost.seconds:5.1f} s, {cost.megabytes:.0f} MB")
 
 
-def show_network() -> None:
-    print("\nnetwork", flush=True)
-    for kind, count, cost in importlib.import_module("decoding").network_scaling((100_000, 1_000_000)):
+def show_kinds(name: str, function: str) -> None:
+    print(f"\n{name}", flush=True)
+    for kind, count, cost in getattr(importlib.import_module("decoding"), function)((100_000, 1_000_000)):
         print(f"  {count:>9,} messages, {kind}: {cost.seconds:5.1f} s, {cost.megabytes:.0f} MB", flush=True)
 
 
@@ -40,7 +49,9 @@ def main(names: list[str]) -> int:
         if name == "scaling":
             show_scaling()
         elif name == "network":
-            show_network()
+            show_kinds(name, "network_scaling")
+        elif name == "inputs":
+            show_kinds(name, "input_scaling")
         else:
             show_ratios(name)
     return 0

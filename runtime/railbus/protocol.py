@@ -83,6 +83,11 @@ class Protocol:
         return bool(self.udp or self.tcp or self.ethertypes)
 
     @property
+    def magic(self) -> bytes:
+        """The fixed bytes that each message starts with."""
+        return bytes((self.top and self.about.get("magic")) or b"")
+
+    @property
     def serial(self) -> tuple[int, str]:
         """The speed and the parity of its serial line."""
         stated = (self.top and self.about.get("serial")) or {}

@@ -119,3 +119,39 @@ def pcapng(packets, link_type, order="<"):
         head = struct.pack(order + "5I", 0, 0, n * 10**6 + 250_000, len(packet), len(packet))
         blocks.append(block(6, head + packet))
     return b"".join(blocks)
+
+
+class SerialLine:
+    """The changes of a UART's line, in seconds."""
+
+    def __init__(self, speed=115200, parity="none", data_bits=8):
+        self.bit, self.parity, self.data_bits = 1 / speed, parity, data_bits
+        self.changes, self.now, self.starts = [(0.0, 1)], 30 / speed, []
+
+    def hold(self, level, bits):
+        if level != self.changes[-1][1]:
+            self.changes.append((self.now, level))
+        self.now += bits * self.bit
+        return self
+
+    def send(self, data, then=60, stop=1, wrong_parity=False):
+        self.starts.append(self.now)
+        for byte in data:
+            bits = [byte >> index & 1 for index in range(self.data_bits)]
+            parity = [(sum(bits) + (self.parity == "odd") + wrong_parity) % 2] * (self.parity != "none")
+            for level in 0, *bits, *parity, stop:
+                self.hold(level, 1)
+        return self.hold(1, then)
+
+    def samples(self, rate):
+        return DialLine.samples(self, rate)
+
+    def csv(self, heading="Time [s],Channel 0", row="{0:.9f},{1}"):
+        return "\n".join([heading, *(row.format(*change) for change in self.changes)]) + "\n"
+
+
+def vcd(**channels):
+    """Each channel is a list of changes."""
+    text = "$timescale 1 ns $end\n" + "".join(f"$var wire 1 {name} {name} $end\n" for name in channels)
+    changes = sorted((round(time * 1e9), name, level) for name in channels for time, level in channels[name])
+    return text + "$enddefinitions $end\n" + "".join(f"#{t} {level}{name}\n" for t, name, level in changes)

@@ -10,6 +10,7 @@ SUBJECTS = {
     "futelg_air": 200,
     "trabb_levels": 200,
     "trabb_traces": 150,
+    "uart_recordings": 60,
     "pdnet_dumps": 100,
     "hex_text": 150,
     "captures": 500,

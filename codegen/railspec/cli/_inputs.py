@@ -45,6 +45,7 @@ def add_input_options(parser: argparse.ArgumentParser, whole: bool = False) -> N
         group.add_argument("--whole", action="store_true", help=text)
     group.add_argument("--serial", metavar="PORT", help="follow a serial port until Ctrl-C (Abus by default)")
     add_serial_options(group)
+    group.add_argument("--data-bits", type=int, choices=range(5, 9), help="of a recorded UART (default: 8)")
     group.add_argument("--column", metavar="NAME", help="the column, channel or key that holds the data")
     group.add_argument(
         "--port",
@@ -56,13 +57,13 @@ def add_input_options(parser: argparse.ArgumentParser, whole: bool = False) -> N
     )
     group.add_argument("--keep-noise", action="store_true", help="report what lies between frames as faults")
     group.add_argument(
-        "--sample-rate", metavar="HZ", type=_rate, help="TRABB: rows or ticks a second, if the trace omits it"
+        "--sample-rate", metavar="HZ", type=_rate, help="rows or ticks a second, if a trace omits it"
     )
     group.add_argument(
         "--thresholds",
         metavar="LOW,HIGH",
         type=_thresholds,
-        help="TRABB: the line is low below LOW and high above HIGH (default: 9,16 for volts)",
+        help="a trace is low below LOW and high above HIGH (default: 9,16 for TRABB, else by its swing)",
     )
     group.add_argument("--dump", choices=DUMP_KINDS, help="PDnet: what each dump holds; guessed by default")
 
@@ -96,6 +97,8 @@ def open_input(options: argparse.Namespace, quiet: bool = False) -> Iterator[Inp
     if options.port and not protocols.chosen:
         raise UsageError("--port needs -p")
     protocol = protocols.chosen
+    if options.data_bits and options.serial:
+        raise UsageError("--data-bits describes a recording; a port is opened with 8")
     if options.whole and not protocol:
         raise UsageError("--whole needs -p")
     if options.whole and (options.serial or options.port or options.dump or options.form in ("pcap", "line")):
@@ -105,6 +108,10 @@ def open_input(options: argparse.Namespace, quiet: bool = False) -> Iterator[Inp
         column=options.column,
         sample_rate=options.sample_rate,
         thresholds=options.thresholds,
+        baud=options.baud,
+        parity=options.parity,
+        data_bits=options.data_bits,
+        silence=options.silence,
         dump=options.dump,
         ports=tuple(options.port),
         keep_noise=options.keep_noise,

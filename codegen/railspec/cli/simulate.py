@@ -9,12 +9,12 @@ from pathlib import Path
 from railbus import plugins
 from railbus.capture import atomic_output, write_capture
 from railbus.notation import hint_for, printable
+from railbus.signals.vcd import write_vcd
 from railbus.simulation import Entry, Outcome, Simulation, diagrams
 from railbus.simulation.matching import bounds
 from railbus.simulation.reference import describe
 from railbus.simulation.timeline import timeline_lines
 from railbus.simulation.values import ScenarioError, Value
-from railbus.trabb.vcd import write_vcd
 from railspec.cli import UsageError, add_plugin
 from railspec.cli._captures import refuse_to_destroy
 from railspec.cli._terminal import prepare_output
@@ -118,7 +118,7 @@ def _simulate(path: Path, options: argparse.Namespace) -> int:
 def _write_files(outcome: Outcome, entries: list[Entry], options: argparse.Namespace) -> None:
     texts = {}
     if options.vcd:
-        texts[options.vcd] = _vcd(outcome.simulation)
+        texts[options.vcd] = _vcd(outcome.simulation, outcome.protocol)
     if options.svg:
         texts[options.svg] = _svg(outcome, entries, options)
     for name, text in texts.items():
@@ -130,7 +130,7 @@ def _write_files(outcome: Outcome, entries: list[Entry], options: argparse.Names
                 writer.write(record)
 
 
-def _vcd(simulation: Simulation) -> str:
+def _vcd(simulation: Simulation, scope: str) -> str:
     wires = {
         name: [(time, bool(level)) for time, level in changes]
         for name, changes in simulation.signals.items()
@@ -139,7 +139,7 @@ def _vcd(simulation: Simulation) -> str:
     if not wires:
         raise UsageError("this scenario has no two-level signals to write as VCD")
     text = io.StringIO()
-    write_vcd(text, wires, end=simulation.now)
+    write_vcd(text, wires, simulation.now, scope)
     return text.getvalue()
 
 

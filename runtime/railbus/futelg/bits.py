@@ -16,7 +16,7 @@ _TO_TEXT = bytes.maketrans(b"\0\1", b"01")
 
 def _bits_of(line: str, titles: Titles | None = None) -> tuple[float | None, str]:
     text = without_comment(line)
-    time, rest = split_time(text, titles.per_second if titles else 1)
+    time, rest = split_time(text, titles.per_second if titles else None)
     return time, _SPACING.sub("", rest)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from railbus.capture.record import Record
 from railbus.futelg import bits
 from railbus.futelg.line import air_bits, has_sync
+from railbus.inputs import kinds
 from railbus.inputs.line_code import LineCode, bare
 from railbus.inputs.source import Source
 from railbus.inputs.writing import Replaying, Writer
@@ -13,6 +14,9 @@ from railbus.protocol import Protocol
 
 
 class Air(LineCode):
+    # A table of zeros and ones holds bits here.
+    kinds = frozenset((kinds.CSV,))
+
     def recognises(self, source: Source, protocol: Protocol) -> bool:
         return bits.is_unpacked_bits(source.head) or has_sync(re.sub(r"[\s,]", "", source.text or ""))
 

@@ -2,8 +2,10 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
 
 from railbus.capture.chunks import file_chunks
+from railbus.capture.packing import packing_of
 from railbus.capture.reader import NeedsOption
 from railbus.capture.record import Fault, InputFault, Record
 from railbus.catalogue import Catalogue
@@ -42,8 +44,9 @@ def stream_records(
     chunks: Iterable[bytes], protocol: str | Protocol | None, options: Options, live: bool = False
 ) -> Iterator[Record]:
     known = _named(protocol) if isinstance(protocol, str) else protocol
-    records = source_records(Source(chunks, options, live, _may_unzip(known, options.form)), known)
-    yield from records if options.keep_noise else without_noise(records, options.notify)
+    with closing(Source(chunks, options, live, _may_unzip(known, options.form))) as source:
+        records = source_records(source, known)
+        yield from records if options.keep_noise else without_noise(records, options.notify)
 
 
 def _named(name: str) -> Protocol:
@@ -59,6 +62,9 @@ def _may_unzip(protocol: Protocol | None, form: str | None) -> bool:
     """A spec of one's own may describe gzip itself."""
     if protocol is None or protocol.line_code:
         return True
+    # The magic of a spec for gzip may stop before the method.
+    if form is None and packing_of(protocol.magic + b"\x08"):
+        return False
     return protocol.splits_files if form is None else form != "raw"
 
 

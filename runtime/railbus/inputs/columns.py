@@ -4,17 +4,52 @@ import csv
 import json
 import math
 import re
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import islice
 
 from railbus.capture.reader import NeedsOption
 from railbus.inputs.options import Options
 from railbus.inputs.pieces import Lines
-from railbus.inputs.stamps import is_time_name, parse_time, unit_in
+from railbus.inputs.stamps import in_seconds, is_time_name, parse_time, unit_in
+from railbus.inputs.text import excerpt
 
 _DATA_NAME = re.compile(
     r"data|bytes|hex|value|payload|message|frame|package|telegram|bits|air", re.IGNORECASE
 )
+_DATE_NAME = re.compile(r"\W*(date|datum|day)(?![ _/]?time)\b", re.IGNORECASE)
+_ERROR_NAME = re.compile(r"((framing|parity)[ _])?error", re.IGNORECASE)
+_OPEN_CELL = re.compile(r'(?:^|[,;\t]) *"(?:[^"]|"")*+$')
+_IN_CELL = re.compile(r'(?:[^"]|"")*+(?P<closed>" *(?:[,;\t]|$))?')
+_MAX_CELL_LINES = 1000
+_DAY = 86_400
+
+
+def whole_rows(lines: Lines) -> Iterator[tuple[int, str]]:
+    """Joins the lines of a quoted cell. A stray quote, which nothing closes as a cell, joins none."""
+    lines = iter(lines)
+    ahead: deque[tuple[int, str]] = deque()
+    while row := ahead.popleft() if ahead else next(lines, None):
+        number, line = row
+        if '"' in line and line.count('"') % 2 and _OPEN_CELL.search(line) and not line.startswith("#"):
+            parts = [line, *(ahead.popleft()[1] for _ in range(_further_lines(ahead, lines)))]
+            line = " ".join(parts)
+        yield number, line
+
+
+def _further_lines(ahead: deque[tuple[int, str]], lines: Iterator[tuple[int, str]]) -> int:
+    for index in range(_MAX_CELL_LINES):
+        ahead.extend(islice(lines, index == len(ahead)))
+        if index == len(ahead):
+            break
+        line = ahead[index][1]
+        match = _IN_CELL.match(line)
+        if not match or not (match["closed"] or match.end() == len(line)):
+            break
+        if match["closed"] and not line.count('"', match.end()) % 2:
+            return index + 1
+    return 0
 
 
 def column_index(names: Sequence[str], column: str) -> int:
@@ -32,10 +67,10 @@ def is_json_lines(text: str) -> bool:
     return re.search(r'^[ \t]*\{\s*"[^"\n]*"\s*:', text[:4096], re.MULTILINE) is not None
 
 
-def json_cells(lines: Lines, column: str | None, rank: Callable[[str], int]) -> Iterator[tuple[int, str]]:
+def json_cells(lines: Lines, options: Options, rank: Callable[[str], int]) -> Iterator[tuple[int, str]]:
     """Lines of a time and data: from `column`, or from the keys whose values `rank` best at first."""
     keys: dict[str, bool] = {}
-    best = 1
+    best, column, clock = 1, options.column, _Clock(options.notify)
     for number, line in lines:
         try:
             row = json.loads(line)
@@ -44,6 +79,7 @@ def json_cells(lines: Lines, column: str | None, rank: Callable[[str], int]) -> 
         if not isinstance(row, dict):
             yield number, line
             continue
+        row = {key: _as_hex(value) for key, value in row.items()}
         if not keys:
             if isinstance(row.get("message"), dict):
                 raise NeedsOption("this is decoded already: `railspec encode` turns it back into bytes")
@@ -55,12 +91,19 @@ def json_cells(lines: Lines, column: str | None, rank: Callable[[str], int]) -> 
                 keys[key] = key == column if column is not None else rank(value) >= best
         if not any(keys.values()):
             raise NeedsOption(f"line {number} has no key that holds the data: name one with --column")
-        yield from ((number, _stamp(row) + str(row[key])) for key in row if keys.get(key) and row[key])
+        yield from (
+            (number, clock.stamp(number, row) + str(row[key])) for key in row if keys.get(key) and row[key]
+        )
+
+
+def _as_hex(value: object) -> object:
+    is_bytes = isinstance(value, list) and all(type(each) is int and -128 <= each < 256 for each in value)
+    return bytes(each % 256 for each in value).hex() if isinstance(value, list) and is_bytes else value
 
 
 def headings(text: str, column: str | None) -> tuple[int, str] | None:
     """The line number and the delimiter of headings among which the data has to be picked."""
-    for number, line in enumerate(text.split("\n")[:20], 1):
+    for number, line in islice(whole_rows(enumerate(text.split("\n", 200)[:200], 1)), 20):
         delimiter = max(";\t,", key=line.count)
         names = [name.strip() for name in _cells(line, delimiter)]
         if line.startswith("#") or len(names) < 2 or not all(re.match(r"[^\W\d]|$", name) for name in names):
@@ -76,21 +119,23 @@ def headings(text: str, column: str | None) -> tuple[int, str] | None:
 
 def csv_cells(lines: Lines, start: int, delimiter: str, options: Options) -> Iterator[tuple[int, str]]:
     names: list[str] = []
-    index = 0
-    for number, line in lines:
+    index, clock = 0, _Clock(options.notify)
+    errors: list[str] = []
+    for number, line in whole_rows(lines):
         cells = [cell.strip() for cell in _cells(line, delimiter)]
         if number == start:
             names = cells
+            errors = [*filter(_ERROR_NAME.fullmatch, names)]
             found = [name for name in names if _DATA_NAME.fullmatch(name)]
             index = column_index(names, options.column or min(found, key=_preference))
         elif number > start and cells != names and any(cells) and not _is_comment(line, cells, names):
             # Bytes that are separated like the cells run on to the end of the line.
             data = cells[index:] if index == len(names) - 1 else cells[index : index + 1]
             row = dict(zip(names, cells, strict=False))
-            stamp = _stamp(row)
-            if data and not stamp and any(cell for name, cell in row.items() if is_time_name(name)):
-                options.notify(f"line {number} has a time that cannot be read")
-            yield number, stamp + " ".join(data) if data else line
+            for name in errors:
+                if row.get(name, "").lower() not in ("", "0", "false", "no", "none"):
+                    options.notify(f"line {number} has {excerpt(row[name])} under {excerpt(name)}")
+            yield number, clock.stamp(number, row) + " ".join(data) if data else line
 
 
 def _is_comment(line: str, cells: Sequence[str], names: Sequence[str]) -> bool:
@@ -109,12 +154,45 @@ def _cells(line: str, delimiter: str) -> list[str]:
         return [line]
 
 
-def _stamp(row: Mapping[str, object]) -> str:
-    for name, value in row.items():
-        if (is_time_name(name) or name == "start_time") and isinstance(value, str | int | float):
-            time = parse_time(str(value))
+class _Clock:
+    """The time of a row, from a column for the time and one for the date."""
+
+    def __init__(self, notify: Callable[[str], None]) -> None:
+        self._notify = notify
+        self._names: list[str] = []
+        self._times: list[tuple[str, int | None]] = []
+        self._dates: list[str] = []
+        self._day = 0.0
+        self._has_warned = False
+
+    def stamp(self, number: int, row: Mapping[str, object]) -> str:
+        """As it leads a line of hex."""
+        if self._names != (names := [*row]):
+            self._names, self._dates = names, [*filter(_DATE_NAME.match, names)]
+            self._times = [
+                (name, unit_in(name)) for name in names if is_time_name(name) or name == "start_time"
+            ]
+        date = str(row[self._dates[0]] or "") if self._dates else ""
+        for name, unit in self._times:
+            text = str(row[name])
+            if (time := parse_time(text)) is not None:
+                return f"[{time + (self._midnight(number, date) if time <= _DAY else 0):.9f}] "
             with suppress(ValueError):
-                time = float(str(value).replace(",", ".")) / (unit_in(name) or 1)
-            if time is not None and math.isfinite(time):
-                return f"[{time:.9f}] "
-    return ""
+                if math.isfinite(time := in_seconds(float(text.replace(",", ".")), unit)):
+                    return f"[{time:.9f}] "
+        if (time := parse_time(date)) is not None:
+            return f"[{time:.9f}] "
+        if any(row[name] for name, _ in self._times):
+            self._notify(f"line {number} has a time that cannot be read")
+        return ""
+
+    def _midnight(self, number: int, date: str) -> float:
+        """An empty cell continues the day above it."""
+        if not date:
+            return self._day
+        if (time := parse_time(date if ":" in date else f"{date} 00:00:00")) is not None:
+            self._day = time - time % _DAY
+        elif not self._has_warned:
+            self._has_warned = True
+            self._notify(f"line {number}: the date {excerpt(date)} is left out; write it as 2024-12-31")
+        return self._day

@@ -4,21 +4,28 @@ import re
 from collections.abc import Iterator
 
 from railbus.capture.record import Fault, Record, damaged
-from railbus.inputs.hexbytes import Row, dump_row, escaped_string, hex_bytes, is_mostly_hex
+from railbus.inputs.hexbytes import Row, dump_row, escaped_string, is_mostly_hex
+from railbus.inputs.lists import Lists
 from railbus.inputs.pieces import Lines, Piece, Titles
 from railbus.inputs.stamps import split_direction, split_time, without_comment
 
 MAX_REPEATED = 1 << 20
 """The most bytes that one `*` line of a dump may stand for."""
 
-_ARRAY_START = re.compile(r"[^{#]{0,200}[\]=]\s*(?:byte|uint8)?\s*\{")
+_ARRAY_START = re.compile(
+    r"[^{#]{0,200}[\]=]\s*(?:byte|uint8)?\s*\{"
+    r"|(?:[^{#]{0,200}=\s*(?:&|vec!)?|(?:[^{#]{0,200}=)?\s*(?:bytes|bytearray)\()\["
+    r"|\s*[\[{](?=[\s,xX0-9a-fA-F-]*$)"
+)
+"""A declaration, or a bracket that its line leaves open."""
+_ARRAY_END = re.compile(r"[\]}]")
 _WHOLE_NUMBER = re.compile(r"\s*(\d{1,19})(\s*[,;]\s*|:?\s+)(?:0[xX])?([0-9a-fA-F]+)(.?)")
 _NO_DATA = re.compile(r"[\s,;=+_|-]*|unsigned int \w+_len = \d+;")
 """An empty row, a rule, or the last line of `xxd -i`."""
 
 
-def hex_pieces(lines: Lines, titles: Titles) -> Iterator[Piece | Record]:
-    reader = _HexReader(titles)
+def hex_pieces(lines: Lines, titles: Titles, lists: Lists) -> Iterator[Piece | Record]:
+    reader = _HexReader(titles, lists)
     for number, line in lines:
         yield from reader.read(number, line)
     yield from reader.release()
@@ -26,13 +33,13 @@ def hex_pieces(lines: Lines, titles: Titles) -> Iterator[Piece | Record]:
 
 
 class _HexReader:
-    def __init__(self, titles: Titles) -> None:
-        self.titles = titles
+    def __init__(self, titles: Titles, lists: Lists) -> None:
+        self.titles, self.lists = titles, lists
         self.row: Row | None = None
         self.held: Piece | None = None
         self.repeats = False
         self.in_comment = False
-        self.in_array = False
+        self.in_array = self.is_code = False
         self.continues = False
         self.time: float | None = None
 
@@ -50,7 +57,7 @@ class _HexReader:
         if self.row and line.strip() == "*":
             self.repeats = True
             return
-        if not self.in_comment and not self.titles.has_time_column:
+        if not self.in_comment and not self.in_array and not self.titles.has_time_column:
             row = dump_row(line, self.row and self.row.offset + len(self.row.data))
             if row:
                 yield from self._dump(row, place)
@@ -61,14 +68,21 @@ class _HexReader:
             return
         yield from self.release()
         self.row = None
+        time = None
         if start := _ARRAY_START.match(text):
+            time, self.is_code = split_time(start[0])[0], any(map(str.isalpha, start[0]))
             text, self.in_array, self.continues = text[start.end() :], True, False
+        elif self.in_array and text.lstrip().startswith(("[", "{")):
+            self.continues = False
         joins_next = self.in_array or text.rstrip().endswith("\\")
         if joins_next or self.continues:
-            data = hex_bytes(text.rstrip().removesuffix("\\"))
-            yield Piece(data, None, place, "next" if self.continues else "first")
-            self.continues = joins_next and "}" not in text
+            part, in_array = "next" if self.continues else "first", self.in_array
+            self.continues = joins_next and not (in_array and _ARRAY_END.search(text))
             self.in_array &= self.continues
+            data = self.lists.bytes_of(
+                text.rstrip().removesuffix("\\"), place, in_array, in_array and self.is_code
+            )
+            yield Piece(data, time, place, part)
         else:
             yield from self._plain(text, place)
 
@@ -91,7 +105,7 @@ class _HexReader:
         time, text = split_time(text, self.titles.per_second, timed)
         if direction is None:
             direction, text = split_direction(text)
-        if data := hex_bytes(text):
+        if data := self.lists.bytes_of(text, place):
             yield Piece(data, self.time if time is None else time, place, "line", direction)
             self.time = None
         else:

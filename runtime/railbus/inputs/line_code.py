@@ -49,6 +49,8 @@ class LineCode:
     """Tells where a bare message ends, in place of the codec."""
     silence: float | None = None
     """The pause in seconds that ends a frame on a port, if not the usual one."""
+    kinds: frozenset[str] = frozenset()
+    """The kinds of file from `railbus.inputs.kinds` that `records` reads itself, such as `WAV`."""
 
     def decoder(self) -> Decoder | None:
         return None

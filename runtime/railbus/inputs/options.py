@@ -22,6 +22,12 @@ class Options:
     sample_rate: float | None = None
     thresholds: tuple[float, float] | None = None
     """A trace is low below the first and high above the second."""
+    baud: int | None = None
+    parity: str | None = None
+    data_bits: int | None = None
+    """These three describe a recorded UART; None to find them."""
+    silence: float | None = None
+    """The pause in seconds that ends a frame on a recorded UART."""
     dump: str | None = None
     """What a PDnet dump holds."""
     ports: tuple[int, ...] = ()

@@ -26,7 +26,7 @@ class Titles:
     """Judges the lines that hold no data: above the data they are titles, and below it faults."""
 
     def __init__(self, dissector: str, wanted: str, notify: Callable[[str], None]) -> None:
-        self.per_second = 1
+        self.per_second: int | None = None
         self.has_time_column = False
         self.found_data = False
         self.dissector = dissector
@@ -50,7 +50,7 @@ class Titles:
         self._notify(f"line {number} is taken as a title: {excerpt(title)}")
         if is_time_name(title):
             self.has_time_column = True
-            self.per_second = unit_in(title.replace(";", ",").replace("\t", ",").split(",")[0]) or 1
+            self.per_second = unit_in(title.replace(";", ",").replace("\t", ",").split(",")[0])
 
     def finish(self) -> None:
         if self._first and not self.found_data:

@@ -1,21 +1,30 @@
 """An input whose start can be looked at before it is read."""
 
+import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain
+from functools import cached_property
+from itertools import chain, islice
+from typing import IO, TYPE_CHECKING
 
 from railbus.capture.chunks import CHUNK_SIZE, unzipped
 from railbus.capture.record import InputFault, Record
+from railbus.inputs import kinds
 from railbus.inputs.columns import csv_cells, headings, is_json_lines, json_cells
 from railbus.inputs.hexbytes import hex_bytes
 from railbus.inputs.hextext import hex_pieces
+from railbus.inputs.lists import Lists
 from railbus.inputs.options import Options
 from railbus.inputs.pieces import Lines, Piece, Titles
 from railbus.inputs.text import as_text, numbered_lines, text_chunks, undecorated
 from railbus.protocol import Protocol
 
+if TYPE_CHECKING:
+    from railbus.signals.trace import Trace
+
 _LIVE_HEAD_SIZE = 44
+_SAMPLED_CHANGES = 50_000
 _HOPELESS = 200
 """With so many more bad lines than good ones, a trial as hex is given up."""
 
@@ -28,6 +37,8 @@ class Source:
     ) -> None:
         self.options, self.is_live = options, live
         self.head, self.is_whole, self._fault = b"", False, None
+        self._sampled: Source | None = None
+        self._file: IO[bytes] | None = None
         self._rest = unzipped(chunks) if unzip else iter(chunks)
         try:
             while not self.is_whole and not self._has_enough(live):
@@ -49,6 +60,11 @@ class Source:
             return True
         return len(self.head) > CHUNK_SIZE
 
+    @cached_property
+    def kind(self) -> str | None:
+        """What it is, if it is a file of a known kind."""
+        return kinds.kind_of(self.head, self.text)
+
     @property
     def is_hex(self) -> bool:
         return self.text is not None and self.options.form != "raw"
@@ -65,11 +81,35 @@ class Source:
     def lines(self) -> Lines:
         return numbered_lines(text_chunks(self.chunks()))
 
+    def trace(self) -> "Trace":
+        """The levels in a sigrok session, VCD or CSV."""
+        from railbus.signals import csvtrace, sigrok, vcd
+
+        if self.kind == kinds.SESSION:
+            trace = sigrok.read_session((self._sampled or self)._spooled(), self.options)
+            return trace._replace(samples=islice(trace.samples, _SAMPLED_CHANGES if self._sampled else None))
+        if self.kind == kinds.VCD:
+            return vcd.read_vcd(self.lines())
+        if self.text is None:
+            raise InputFault("levels are read from a sigrok session, VCD or CSV; this is another binary file")
+        return csvtrace.read_csv(self.lines(), self.options)
+
+    def _spooled(self) -> IO[bytes]:
+        """An archive has its directory at its end, which a pipe cannot reach."""
+        if self._file is None:
+            self._file = tempfile.TemporaryFile()  # noqa: SIM115
+            self._file.writelines(self.chunks())
+        return self._file
+
+    def close(self) -> None:
+        if self._file:
+            self._file.close()
+
     def data_lines(self, protocol: Protocol) -> Lines:
         """The lines, or where they are a table, its time and its data."""
         text, column = self.text or "", self.options.column
         if is_json_lines(text):
-            return json_cells(self.lines(), column, lambda value: self._rank(value, protocol))
+            return json_cells(self.lines(), self.options, lambda value: self._rank(value, protocol))
         if found := headings(text, column):
             return csv_cells(self.lines(), *found, self.options)
         return self.lines()
@@ -93,14 +133,17 @@ class Source:
 
     def pieces(self, protocol: Protocol, is_hex: bool) -> Iterator[Piece | Record]:
         if is_hex:
-            return hex_pieces(self.data_lines(protocol), self.titles(protocol, "hex"))
+            lists = Lists(self.text or "", self.options.notify)
+            return hex_pieces(self.data_lines(protocol), self.titles(protocol, "hex"), lists)
         return (Piece(chunk, None, "", "next") for chunk in self.chunks())
 
     def sample(self) -> "Source":
         """The head alone, to try a reading on."""
         options = replace(self.options, notify=Options().notify)
         if self.text is None or self.is_whole:
-            return Source([self.head], options, unzip=False)
+            sample = Source([self.head], options, unzip=False)
+            sample._sampled = self
+            return sample
         complete = self.text[: self.text.rfind("\n") + 1] or self.text[: len(self.text) // 2 * 2]
         return Source([complete.encode()], options)
 

@@ -14,7 +14,7 @@ _COMMENT = re.compile(
 # Minutes and seconds alone need a fraction that cannot be a byte of hex.
 _HOUR = r"(?:(?P<hour>\d\d?):|(?=\d\d:\d\d\.\d{3}))"
 _CLOCK = _HOUR + r"(?P<minute>[0-5]\d):(?P<second>[0-6]\d)(?P<fraction>[.,]\d{1,12})?"
-_DATE = r"(?:(?P<iso>\d{4}[-/]\d\d[-/]\d\d)|(?P<dotted>\d\d?\.\d\d?\.\d{4}))[T ]\s?"
+_DATE = r"(?:(?P<iso>\d{4}[-/]\d\d[-/]\d\d)|(?P<dotted>\d\d?\.\d\d?\.\d{4}))[T ,;\t]\s?"
 _ZONE = r"(?P<zone>Z|[+-]\d\d:?\d\d)?"
 _NUMBER = r"(?P<number>[+-]?\d{1,19}(?P<point>[.,]\d{1,20})?(?(point)(?:[eE][+-]?\d\d?)?))"
 _UNIT = r"(?: ?(?P<unit>[mnuµμ]?s))?"
@@ -22,6 +22,9 @@ _STAMP = re.compile(
     rf"""\s*+(?P<open>[\[("])?\s*+(?:(?:{_DATE})?{_CLOCK}{_ZONE}|{_NUMBER}{_UNIT})(?(open)\s*[\])"])"""
     r"(?P<separator>\s*[,;|]\s*|\s*->\s+|:\s+|\s+|$|(?<=[\])]))",
     re.ASCII,
+)
+_TIME_NAME = re.compile(
+    r"\W*(time|(uhr)?zeit|date[ _/]?time|unix|epoch|t\b|t_|ts\b|(milli|micro|nano|pico)?second|samples?\b)"
 )
 _DIRECTION = re.compile(
     r"\s*\[?(?:(?P<out>tx|out|sent|send|[-=]{0,2}>+)|(?P<in>rx|in|recv|received|<+[-=]{0,2})"
@@ -43,13 +46,23 @@ def unit_in(name: str) -> int | None:
     return None
 
 
+def unix_unit(number: float) -> int | None:
+    """How many make a second, if this is a Unix time of our century in a finer unit."""
+    units = (10**3, 10**6, 10**9) if number > 1e11 else ()
+    return next((unit for unit in units if 0.9e9 < number / unit < 4.2e9), None)
+
+
+def in_seconds(number: float, per_second: int | None) -> float:
+    return number / (per_second or unix_unit(number) or 1)
+
+
 def is_time_name(name: str) -> bool:
-    return bool(
-        re.match(r"\W*(time|zeit|t\b|t_|ts\b|(milli|micro|nano|pico)?second|samples?\b)", name.lower())
-    )
+    return _TIME_NAME.match(name.lower()) is not None
 
 
-def split_time(line: str, per_second: int = 1, whole_numbers: bool = False) -> tuple[float | None, str]:
+def split_time(
+    line: str, per_second: int | None = None, whole_numbers: bool = False
+) -> tuple[float | None, str]:
     """The leading timestamp in seconds, and the rest. A bare whole number is one only on request."""
     match = _STAMP.match(line)
     if not match:
@@ -68,8 +81,10 @@ def split_time(line: str, per_second: int = 1, whole_numbers: bool = False) -> t
         return None, line
     if in_list and point == ",":
         number, _, rest = line.partition(",")
-        return float(number) / per_second, rest
-    return float(match["number"].replace(",", ".")) / PER_SECOND.get(match["unit"], per_second), rest
+        return in_seconds(float(number), per_second), rest
+    return in_seconds(
+        float(match["number"].replace(",", ".")), PER_SECOND.get(match["unit"], per_second)
+    ), rest
 
 
 def parse_time(text: str) -> float | None:

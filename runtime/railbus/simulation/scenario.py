@@ -34,6 +34,7 @@ class Outcome:
     seed: int
     simulation: Simulation
     verdicts: list[Verdict]
+    protocol: str = ""
 
     @property
     def failures(self) -> list[Verdict]:
@@ -132,7 +133,9 @@ class Scenario:
         self.world.finish()
         self.simulation.records.sort(key=lambda record: record.time or 0)
         verdicts += [expectation.judge() for expectation in self._expectations if expectation.at is None]
-        return Outcome(self.title, self.seed, self.simulation, sorted(verdicts, key=lambda v: v.path))
+        return Outcome(
+            self.title, self.seed, self.simulation, sorted(verdicts, key=lambda v: v.path), self.protocol
+        )
 
     def _run_until(self, time: float, verdicts: list[Verdict]) -> None:
         while True:

@@ -7,6 +7,7 @@ from itertools import islice
 from construct import ConstructError
 
 from railbus.capture.record import InputFault, Record
+from railbus.inputs import kinds
 from railbus.inputs.line_code import LineCode, bare
 from railbus.inputs.source import Source
 from railbus.inputs.writing import Writer
@@ -16,10 +17,11 @@ from railbus.trabb import numbers
 
 class DialLine(LineCode):
     measure = staticmethod(numbers.measure)
+    kinds = frozenset((kinds.WAV, *kinds.LEVELS))
 
     def recognises(self, source: Source, protocol: Protocol) -> bool:
         with suppress(InputFault):
-            return _is_trace(source) and (source.text is None or any(islice(_trace(source.sample()), 1)))
+            return _is_trace(source) and (source.kind == kinds.WAV or any(islice(_trace(source.sample()), 1)))
         return False
 
     def records(self, source: Source, protocol: Protocol) -> Iterator[Record]:
@@ -42,28 +44,21 @@ class DialLine(LineCode):
 
 
 def _is_trace(source: Source) -> bool:
-    if source.text is None:
-        from railbus.trabb.wav import is_wav
-
-        return is_wav(source.head)
-    if source.text.count("\n") < 2:
+    if source.kind in DialLine.kinds:
+        return True
+    if source.text is None or source.text.count("\n") < 2:
         return False
-    from railbus.trabb.csvtrace import is_csv_trace
-    from railbus.trabb.vcd import is_vcd
+    from railbus.signals.csvtrace import may_be_csv_trace
 
-    return is_vcd(source.text) or is_csv_trace(source.text)
+    return may_be_csv_trace(source.text)
 
 
 def _trace(source: Source) -> Iterator[Record]:
-    from railbus.trabb import csvtrace, traces, vcd, wav
+    from railbus.trabb.traces import trace_records, wav_records
 
-    if wav.is_wav(source.head):
-        return wav.wav_records(source.chunks(), source.options)
-    if source.text is None:
-        raise InputFault("a trace of the dial line is CSV, VCD or WAV; this is some other binary file")
-    if vcd.is_vcd(source.text):
-        return traces.trace_records(traces.Trace(*vcd.read_vcd(source.lines())), source.options)
-    return traces.trace_records(csvtrace.read_csv(source.lines(), source.options), source.options)
+    if source.kind == kinds.WAV:
+        return wav_records(source.chunks(), source.options)
+    return trace_records(source.trace(), source.options)
 
 
 class _DialTrace(Writer):

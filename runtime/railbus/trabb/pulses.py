@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from railbus.capture.record import Record
+from railbus.signals.trace import Change
 
 PULSE_HIGH = 0.060
 PULSE_LOW = 0.040
@@ -12,9 +13,6 @@ PAUSE = 0.200
 """Inferred: it follows the last pulse's low, and a receiver also accepts this much low in all."""
 IDLE = 0.400
 """Low for this long, the line is free; high for longer, it is claimed."""
-
-Change = tuple[float, bool]
-"""A time, and whether the line is high from then on."""
 
 _KEEP_ALIVE_PERIOD = PERIOD + PAUSE
 _MAX_KEEP_ALIVE = 24 * 3600

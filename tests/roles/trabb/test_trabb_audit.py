@@ -7,9 +7,9 @@ import pytest
 
 from railbus.audit import Audit, rules
 from railbus.capture import Record, read_capture, write_capture
+from railbus.signals.vcd import write_vcd
 from railbus.trabb.line import LineDecoder
 from railbus.trabb.pulses import dial
-from railbus.trabb.vcd import write_vcd
 from railspec.cli import main
 from support.machines import run_shipped, tripped
 
