@@ -137,6 +137,14 @@ def test_the_speed_is_found(speed, samples_a_bit):
     assert clean(read(vcd(rx=changes), FOURS)) == WORDS[:20]
 
 
+@pytest.mark.parametrize(
+    ("heading", "row"),
+    [("RX,Time [s]", "{1},{0:.9f}"), ("", "{0:.9f} {1}"), ("Zeit;U;Remark", "{0:.7f};{1}.15 V;checked")],
+)
+def test_tables_of_levels(heading, row):
+    assert clean(read(LINE.csv(heading, row), "abus")) == [REQUEST, REPLY]
+
+
 def test_seven_data_bits():
     assert clean(read(sent([b"abcd", b"RAIL"], 1200, "even", 7).csv(), FOURS, data_bits=7)) == [
         b"abcd",

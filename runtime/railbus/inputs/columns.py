@@ -88,7 +88,9 @@ def json_cells(lines: Lines, options: Options, rank: Callable[[str], int]) -> It
             best = max([1, *(rank(value) for value in row.values() if isinstance(value, str))])
         for key, value in row.items():
             if key not in keys and isinstance(value, str) and len(keys) < 1000:
-                keys[key] = key == column if column is not None else rank(value) >= best
+                keys[key] = (
+                    key == column if column is not None else rank(value) >= best and not is_time_name(key)
+                )
         if not any(keys.values()):
             raise NeedsOption(f"line {number} has no key that holds the data: name one with --column")
         yield from (

@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 
 from railbus.capture.reader import NeedsOption
 from railbus.capture.record import Fault, InputFault, Record, damaged
@@ -112,12 +112,14 @@ def is_csv_trace(text: str) -> bool:
     rows, count = [row for row in rows if len(row) == width], len(rows)
     if len(rows) < max(_FEWEST_ROWS, count * 3 // 4):
         return False
-    times = [_number(row[0]) for row in rows[1:]]
-    is_timed = width > 1 and (_has_time_heading(text) or times == sorted(set(times)))
-    cells = [cell for row in rows for cell in row[is_timed:]]
+    columns = [*zip(*rows[1:], strict=True)]
+    steady = [column for column in columns if not all(a < b for a, b in pairwise(map(_number, column)))]
+    if len(steady) == width > 1 and _has_time_heading(text):
+        del steady[0]
+    is_timed, cells = len(steady) < width, [cell for column in steady for cell in column]
     levels = [match for cell in cells if (match := _LEVEL.fullmatch(cell))]
     volts = [match[0] for match in levels if match["volts"]]
-    if len(levels) < len(cells) * 0.9:
+    if len(levels) <= len(cells) * 0.9:
         return False
     if not volts:
         return is_timed or width == 1 or _states_rate(text) or not _is_row(text.lstrip().partition("\n")[0])
