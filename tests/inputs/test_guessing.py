@@ -49,6 +49,7 @@ OTHERS = {
     "bzip2": bz2.compress(REQUEST),
     "SQLite": _database(),
     "PNG": (Path(__file__).parents[2] / "docs/images/wireshark.png").read_bytes(),
+    "Intel HEX": b":020000040800F2\n:00000001FF\n",
     "PDF": b"%PDF-1.4\n1 0 obj\n",
 }
 
@@ -71,6 +72,11 @@ def test_levels_are_no_dumps():
 def test_bytes_of_0_and_1_are_no_levels():
     for row in "{0},00,01,01", "{0},1,0,c9", "{0},0x1,0x0,0x1", "{0},10.20.30", "1,0,1":
         assert len(read("".join(row.format(n / 8) + "\n" for n in range(30)), THREES)) == 30
+
+
+def test_a_byte_a_row_is_no_level():
+    rows = "".join(f"{n / 8},{byte:X}\n" for n, byte in enumerate(b"\xc9\xff\1".ljust(20, b"\0") * 3))
+    assert not any(record.place.endswith(" s") for record in read(rows, "abus"))
 
 
 def _spec(folder, magic, rest="{id: rest, size-eos: true}", meta=""):

@@ -185,6 +185,11 @@ def test_a_recording_that_was_triggered_by_the_first_start_bit():
     assert clean(read(vcd(rx=LINE.changes[1:]), "abus")) == [REQUEST, REPLY]
 
 
+def test_values_before_the_first_time_of_a_vcd():
+    text = vcd(rx=sent([b"a", b"bcd", b"efgh"]).changes).replace("#0 1rx", "$dumpvars 1rx $end")
+    assert clean(read(text, FOURS)) == [b"abcd", b"efgh"]
+
+
 def test_a_byte_that_the_end_cuts_off_is_not_completed():
     line = sent(WORDS[:3]).hold(0, 1).hold(1, 4)
     assert "end of the recording" in read(vcd(rx=[*line.changes, (line.now, 1)]), FOURS)[-1].problems[0]

@@ -120,6 +120,9 @@ def _samples(
                 before, time = time, int(word[1:]) * step / per_second
                 if before is not None and before != time:
                     yield before, values[:count]
+                # Values may stand before the first time.
+                elif before is None and time > 0 and max(values) != UNKNOWN:
+                    yield 0.0, values[:count]
             elif word == "$comment":
                 next((item for item in words if item[1] == "$end"), None)
             elif kind != "$":
