@@ -250,6 +250,8 @@ def test_annotations_without_a_rate_have_no_time(tmp_path):
     )
     assert [each.time for each in read(text, "abus", sample_rate=1e6)] == pytest.approx(LINE.starts, abs=2e-6)
     assert clean(read(text.replace("uart-1:", "UART: RX data:"), "abus")) == [REQUEST, REPLY]
+    plain = re.sub(r"(?m)^\d+-\d+ ", "", annotations("rx=0"))
+    assert b"".join(clean(read(plain, FOURS))) == REQUEST_WIRE + REPLY_WIRE
     for decoder, words in ("rx=0:format=dec", "format=hex"), ("rx=0:format=ascii", "format=hex"):
         with pytest.raises(InputFault, match=words):
             read(annotations(decoder), "abus")

@@ -20,7 +20,9 @@ _ARRAY_START = re.compile(
 """A declaration, or a bracket that its line leaves open."""
 _ARRAY_END = re.compile(r"[\]}]")
 _WHOLE_NUMBER = re.compile(r"\s*(\d{1,19})(\s*[,;]\s*|:?\s+)(?:0[xX])?([0-9a-fA-F]+)(.?)")
-_NO_DATA = re.compile(r"[\s,;=+_|-]*|unsigned int \w+_len = \d+;")
+SINGLE_BIT = re.compile(r"uart-\d+: (?:[01]|(?:Start|Stop|Parity) bit)\s*")
+"""sigrok-cli prints these around each byte."""
+_NO_DATA = re.compile(rf"[\s,;=+_|-]*|unsigned int \w+_len = \d+;|{SINGLE_BIT.pattern}")
 """An empty row, a rule, or the last line of `xxd -i`."""
 
 

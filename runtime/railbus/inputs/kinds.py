@@ -22,6 +22,7 @@ _SIGNATURES = {
     "firmware in Intel HEX": rb":(?:0200000[24]\w{6}|10\w{4}00\w{34}|20\w{4}00\w{66})\r?\n:",
     "firmware in S-records": rb"S0[0-9A-F]{2}0000[0-9A-F]+\r?\nS[1-3]",
     "sigrok's drawing of levels": rb"(?:META .{1,60}\n)?libsigrok [ -~]{1,40}\r?\nAcquisition with",
+    "a recording in OLS format": rb"(?:META .{1,60}\n)?;Rate: \d+\r?\n;Channels",
     "a 7z archive": rb"7z\xbc\xaf\x27\x1c",
     "a RAR archive": rb"Rar!\x1a\x07",
     "a tar archive": rb".{257}ustar[\0 ]",

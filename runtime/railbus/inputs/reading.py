@@ -9,6 +9,7 @@ from railbus.capture.reader import NeedsOption
 from railbus.capture.record import InputFault, Record
 from railbus.catalogue import Catalogue
 from railbus.inputs import kinds
+from railbus.inputs.hextext import SINGLE_BIT
 from railbus.inputs.line_code import bare
 from railbus.inputs.pieces import Piece
 from railbus.inputs.source import Source
@@ -115,6 +116,7 @@ def _may_be_hex(source: Source, protocol: Protocol) -> bool:
     """A protocol of one's own may be text itself."""
     pieces, unreadable = source.sample_pieces(protocol)
     lines = [line for line in (source.text or "").split("\n") if line.strip() and line.lstrip()[0] != "#"]
+    lines = [line for line in lines if not SINGLE_BIT.fullmatch(line)]
     return len(pieces) + unreadable >= len(lines) / 3 and (bool(pieces) or unreadable >= len(lines))
 
 
