@@ -22,8 +22,9 @@ from inputs.recordings import (
     vcd,
     wav,
 )
-from railbus.capture import InputFault
+from railbus.capture import InputFault, Record
 from railbus.inputs import Options, Protocol
+from railbus.inputs.line_code import LineCode
 from railbus.inputs.source import Source
 from railbus.signals.channels import uart_in
 from railbus.signals.uart import Settings
@@ -162,6 +163,26 @@ def test_an_error_belongs_to_its_message():
         (REQUEST, 1),
         (REPLY, 0),
     ]
+
+
+def test_a_line_code_that_keeps_no_times():
+    class Lines(LineCode):
+        pending = b""
+
+        def decoder(self):
+            return self
+
+        def feed(self, chunk, time=None):
+            *whole, self.pending = (self.pending + chunk).split(b"\n")
+            return [Record("ksy_text", data) for data in whole]
+
+        def close(self):
+            return []
+
+    line = sent([b"first\n", b"second\n"]).send(b"x", stop=0).send(b"\n").send(b"last\n")
+    records = read(line.csv(), Protocol("ksy_text", line_code=Lines()))
+    assert [len(record.problems) for record in records] == [0, 0, 1, 0]
+    assert records[1].time == pytest.approx(line.starts[1], abs=1e-8)
 
 
 def test_a_glitch_and_a_break_between_frames_are_no_fault():

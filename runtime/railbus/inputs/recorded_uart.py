@@ -64,6 +64,17 @@ def _records(
     reception: Reception, decoder: Decoder, silence: float, errors: deque[tuple[float, str]]
 ) -> Iterator[Record]:
     latest, fault = math.inf, None
+    began: float | None = None
+
+    def timed(records: Iterable[Record]) -> Iterator[Record]:
+        """A decoder need not keep times."""
+        nonlocal began
+        for record in records:
+            if record.time is None:
+                record.time = latest if began is None else began
+            began = None
+            yield record
+
     try:
         for character in reception.characters:
             if isinstance(character, Record):
@@ -71,14 +82,15 @@ def _records(
                 continue
             time, value, problem = character
             if time - latest > silence:
-                yield from decoder.close()
+                yield from timed(decoder.close())
             if problem:
                 errors.append((time, problem))
-            latest = time
-            yield from decoder.feed(value.to_bytes(), time)
+            latest, began = time, time if began is None else began
+            if records := decoder.feed(value.to_bytes(), time):
+                yield from timed(records)
     except InputFault as raised:
         fault = raised
-    yield from decoder.close()
+    yield from timed(decoder.close())
     if fault:
         raise fault
 
