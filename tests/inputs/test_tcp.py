@@ -114,11 +114,21 @@ def test_a_loss_keeps_both_directions_and_other_connections_in_order():
     assert frames == [1, 2, 3, 4, 5, *range(5, 900)]
 
 
-def test_a_loss_is_one_breach_of_an_audit(railspec):
+OWN_SPEC = """
+meta: {id: own, endian: be}
+-exchange: {request: length == 6, reply: length == 5, key: [number]}
+seq: [{id: number, type: u2}, {id: length, type: u4}, {id: body, size: length}]
+"""
+
+
+@pytest.mark.parametrize("is_bundled", [True, False])
+def test_a_loss_is_one_breach_of_an_audit_at_wiresharks_frame(railspec, tmp_path, is_bundled):
+    (spec := tmp_path / "own.ksy").write_text(OWN_SPEC)
     packets = [each for n in range(9) for each in (request(n), response(n))]
-    del packets[4]
-    done = railspec("audit", "-p", "modbus_tcp", "--json", stdin=pcap(packets, 101))
-    assert [row["rule"] for row in done.rows] == ["damaged_frame"]
+    del packets[4:9:2]
+    capture = pcap([SYN, SYN_ACK, *packets], 101)
+    done = railspec("audit", "-p", "modbus_tcp" if is_bundled else spec, "--json", stdin=capture)
+    assert [(row["rule"], row["frame"]) for row in done.rows] == [("damaged_frame", 7)]
 
 
 def test_messages_of_one_size_are_found_again_after_a_loss():

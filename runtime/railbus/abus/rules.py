@@ -30,7 +30,7 @@ class _Asked:
     package: Abus
 
     def __str__(self) -> str:
-        return f"frame {self.frame.number}"
+        return f"frame {self.frame.shown_number}"
 
     def silence_before(self, frame: Frame) -> float | None:
         """From the end of this request to the start of a frame, if the input tells."""

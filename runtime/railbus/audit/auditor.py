@@ -21,12 +21,18 @@ T = TypeVar("T")
 @dataclass(frozen=True, slots=True)
 class Frame:
     number: int
-    """From 1, as Wireshark counts."""
+    """Of the record, from 1."""
     record: Record
 
     @property
     def time(self) -> float | None:
         return self.record.time
+
+    @property
+    def shown_number(self) -> int:
+        """As Wireshark counts: in a capture of a network, a packet may hold no message or several."""
+        number = self.record.place.removeprefix("frame ")
+        return int(number) if number != self.record.place and number.isdecimal() else self.number
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,7 +84,7 @@ class Auditor:
         if rule not in self.all_rules():
             raise KeyError(f"{type(self).__name__} does not declare the rule {rule}")
         at = frame.time if time is None else time
-        self.found.append(Breach(at, frame.number, frame.record.protocol, rule, detail))
+        self.found.append(Breach(at, frame.shown_number, frame.record.protocol, rule, detail))
 
     def parse(self, frame: Frame, parse: Callable[..., T], **parameters: Any) -> T | None:
         """The message by a codec's `parse`, or None if it is unreadable. Reports its problems."""

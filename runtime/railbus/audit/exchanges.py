@@ -1,5 +1,6 @@
 """The rules that follow from a spec alone."""
 
+import sys
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -82,8 +83,10 @@ class SpecAuditor(Auditor):
 
     def _doubt(self, frame: Frame) -> None:
         link = self._link(frame)
-        link.doubts, link.last_doubt = link.doubts + 1, frame.number
-        if link.unanswered:
+        # A gap in the capture of a network may hide any number of messages.
+        hidden = sys.maxsize if frame.record.fault and frame.record.source else 1
+        link.doubts, link.last_doubt = link.doubts + hidden, frame.number
+        for _ in range(min(hidden, len(link.unanswered))):
             self._excused.add(link.unanswered.popitem()[0])
 
     def _pair(self, frame: Frame, value: Any, part: Part) -> None:
@@ -95,7 +98,7 @@ class SpecAuditor(Auditor):
             self._answer(asked, frame, value)
         elif part.is_request:
             if earlier := waiting.get(interface):
-                self._miss(earlier.frame, f"frame {frame.number} asks again before a reply has come")
+                self._miss(earlier.frame, f"frame {frame.shown_number} asks again before a reply has come")
             waiting[interface], link.has_asked = _Asked(frame, value), True
             link.unanswered[frame.number] = None
         elif part.is_reply and link.doubts:

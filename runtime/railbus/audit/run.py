@@ -41,9 +41,8 @@ class Audit:
             if kind := self._auditor_for(record.dissector):
                 yield from self._judge(self._instance(kind, record), Frame(number, record))
             elif record.fault:
-                yield Breach(
-                    record.time, number, record.protocol, "damaged_frame", "; ".join(record.problems)
-                )
+                shown = Frame(number, record).shown_number
+                yield Breach(record.time, shown, record.protocol, "damaged_frame", "; ".join(record.problems))
             else:
                 self.skipped[record.protocol] += 1
         for auditor in self._auditors.values():

@@ -1,6 +1,5 @@
 """An input whose start can be looked at before it is read."""
 
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -8,6 +7,7 @@ from functools import cached_property
 from itertools import chain, islice
 from typing import IO, TYPE_CHECKING
 
+from railbus.capture.atomic import temporary_file
 from railbus.capture.chunks import CHUNK_SIZE, unzipped
 from railbus.capture.record import InputFault, Record
 from railbus.inputs import kinds
@@ -97,7 +97,7 @@ class Source:
     def _spooled(self) -> IO[bytes]:
         """An archive has its directory at its end, which a pipe cannot reach."""
         if self._file is None:
-            self._file = tempfile.TemporaryFile()  # noqa: SIM115
+            self._file = temporary_file()
             self._file.writelines(self.chunks())
         return self._file
 

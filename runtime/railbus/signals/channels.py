@@ -1,12 +1,12 @@
 """Finding the UART among the channels of a trace."""
 
 import math
-import tempfile
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, compress, count, islice
 from operator import ne
 
+from railbus.capture.atomic import temporary_file
 from railbus.capture.reader import NeedsOption
 from railbus.capture.record import InputFault, Record
 from railbus.inputs.options import Options
@@ -210,7 +210,7 @@ def _spooled(
     """Fills in `thresholds` before it gives a sample. A pipe cannot be read twice, so a copy is."""
     lowest, highest, rows = [math.inf] * width, [-math.inf] * width, max(1, 4096 // width)
     faults: list[Record] = []
-    with tempfile.TemporaryFile() as spool:
+    with temporary_file() as spool:
         samples = iter(samples)
         while len(faults) <= _MAX_HELD_FAULTS and (block := list(islice(samples, rows))):
             faults += [item for item in block if isinstance(item, Record)]

@@ -2,13 +2,13 @@
 
 import math
 import re
-import tempfile
 from array import array
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
 
+from railbus.capture.atomic import temporary_file
 from railbus.capture.reader import NeedsOption
 from railbus.capture.record import InputFault, Record
 from railbus.inputs.options import Options
@@ -31,7 +31,7 @@ _DIAL_LINE = re.compile(r"(?<![a-z])(wl|dial)(?![a-z])", re.IGNORECASE)
 def wav_records(chunks: Iterable[bytes], options: Options) -> Iterator[Record]:
     rate, blocks = read_wav(chunks, options, _ANALYSED_RATE)
     # The thresholds follow from the whole recording, so it is read twice; a pipe cannot be.
-    with tempfile.TemporaryFile() as spool:
+    with temporary_file() as spool:
         swing = _Swing(max(1, round(2 * GLITCH * rate)))
         for values in blocks:
             values.tofile(spool)
