@@ -7,12 +7,16 @@ import sys
 import tempfile
 import time
 import timeit
+from binascii import crc_hqx
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import handwritten_construct
+from construct import ChecksumError
+from kaitaistruct import BytesIO, KaitaiStream, ValidationNotEqualError
 from scapy.layers.dns import DNS, DNSQR, DNSRR
 from scapy.layers.inet import IP, TCP
 
@@ -44,6 +48,13 @@ def _messages() -> dict[str, tuple[Path, Any]]:
         ),
     }
     found = {name: (bundled_specs()[name], value) for name, value in values.items()}
+    entries = [{"tag": 256 + number, "kind": 3, "size": 1, "value": 640} for number in range(3)]
+    for name, fields in {
+        "header_length": {"head": {"kind": 1}, "body": {"items": list(range(8))}},
+        "switched_order": {"mark": b"II", "body": {"version": 42, "entries": entries}},
+    }.items():
+        spec = ROOT / "benchmarks" / "specs" / f"{name}.ksy"
+        found[name] = spec, load_codec(spec, []).from_dict(fields)
     name = "www.example.org"
     packets = {
         "dns_packet": DNS(
@@ -85,8 +96,6 @@ def _without_raw_copies(container: Any) -> Any:
 
 
 def measure() -> list[tuple[str, float, float]]:
-    from kaitaistruct import BytesIO, KaitaiStream
-
     messages = _messages()
     official = _official([spec for spec, _ in messages.values()])
     results = []
@@ -95,7 +104,7 @@ def measure() -> list[tuple[str, float, float]]:
         container = _without_raw_copies(plain.parse(data))
         if plain.build(container) != data:
             raise SystemExit(f"the hand-written codec for {name} builds other bytes")
-        arguments = [each.preset for each in value.codec.parameters.values()]
+        arguments = [value._shape.members[name].default for name in value._shape.parameters]
         parse, kaitai, plain_parse, build, plain_build = _best(
             partial(type(value).parse, data),
             lambda kind=official[name], given=arguments, data=data: kind(*given, KaitaiStream(BytesIO(data))),
@@ -108,4 +117,25 @@ def measure() -> list[tuple[str, float, float]]:
             (f"parse {name}, against Construct", parse, plain_parse),
             (f"build {name}, against Construct", build, plain_build),
         ]
-    return results
+    return results + _damaged(messages["prosigma_reference"][1], official["prosigma_reference"])
+
+
+def _damaged(value: Any, official: Any) -> list[tuple[str, float, float]]:
+    """Each side reports a wrong CRC. Kaitai has no checksums, so its user adds the check."""
+    data = bytes(value)[:-1] + bytes([bytes(value)[-1] ^ 1])
+
+    def checked() -> None:
+        with suppress(ValidationNotEqualError):
+            message = official.from_bytes(data)
+            if message.crc != (right := crc_hqx(data[:-2], 0xFFFF)):
+                raise ValidationNotEqualError(right, message.crc, message._io, "/seq/crc")
+
+    def plain() -> None:
+        with suppress(ChecksumError):
+            handwritten_construct.PROSIGMA_REFERENCE.parse(data)
+
+    ours, kaitai, construct = _best(lambda: type(value).parse(data, []), checked, plain)
+    return [
+        ("parse a damaged message, against Kaitai's Python", ours, kaitai),
+        ("parse a damaged message, against Construct", ours, construct),
+    ]

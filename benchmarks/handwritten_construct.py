@@ -21,8 +21,10 @@ from construct import (
     Int8ub,
     Int16sl,
     Int16ub,
+    Int16ul,
     Int32sb,
     Int32ub,
+    Int32ul,
     Nibble,
     PascalString,
     Prefixed,
@@ -219,4 +221,20 @@ IPV4_PACKET = Struct(
     *(name / Bytes(4) for name in ("src_ip_addr", "dst_ip_addr")),
     "options" / FixedSized((this.b1 & 15) * 4 - 20, GreedyRange(OPTION)),
     "body" / FixedSized(this.total_length - (this.b1 & 15) * 4, Switch(this.protocol, {6: TCP}, GreedyBytes)),
+)
+
+HEADER_LENGTH = Struct(
+    "head" / Struct("kind" / Int8ub, "number" / Int16ub, "length" / Int16ub),
+    "body" / FixedSized(this.head.length, Struct("channel" / Int8ub, "items" / GreedyRange(Int16ub))),
+)
+
+
+def _ordered(short, long):
+    entry = Struct("tag" / short, "kind" / short, "size" / long, "value" / long)
+    return Struct("version" / short, "time" / long, "entries" / PrefixedArray(short, entry))
+
+
+SWITCHED_ORDER = Struct(
+    "mark" / Bytes(2),
+    "body" / Switch(this.mark, {b"II": _ordered(Int16ul, Int32ul), b"MM": _ordered(Int16ub, Int32ub)}),
 )

@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable NSTime Pref Proto ProtoExpert ProtoField TreeItem Tvb base expert frametype ftypes gui_enabled report_failure
 
 local NAME = "ksy_modbus_tcp"
-local EDITION = "e178453c"
+local EDITION = "3f831ee7"
 
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
@@ -22,6 +22,8 @@ local proto = Proto(NAME, "Modbus/TCP (ksy_modbus_tcp)")
 ---- Support ----
 
 local MAX_ITEMS = 16777216
+local MAX_PLACED_RATIO = 32
+local MAX_PLACED_EXTRA = 1048576
 local byte = string.byte
 local format = string.format
 local concat = table.concat
@@ -643,11 +645,9 @@ end
 -- Raised in place of showing the same values for ever.
 local POINTS_BACK = {}
 
-local PLACED_RATIO, PLACED_EXTRA = 32, 1048576
-
 -- Instances may overlap, so that a small message could be read over and over. Past the limit no more is shown.
 local function count_placed(size)
-    local most = PLACED_RATIO * size_of(streams[1]) + PLACED_EXTRA
+    local most = MAX_PLACED_RATIO * size_of(streams[1]) + MAX_PLACED_EXTRA
     message.placed = (message.placed or 0) + (size > 1 and size or 1)
     if message.placed <= most then return end
     budget = -1

@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable Proto ProtoExpert ProtoField TreeItem Tvb base bit expert ftypes gui_enabled report_failure
 
 local NAME = "ksy_prosigma_reference"
-local EDITION = "d735f0be"
+local EDITION = "dcc6ae7c"
 
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
@@ -756,8 +756,8 @@ do -- prosigma_reference
             kind = nil, sequence = nil, length = nil, body = nil, crc = nil, _summary = nil,
         }, types.prosigma_reference)
         top_value = top_value or self
-        local magic_START, body_END, crc_ITEM
-        magic_START = stream.pos
+        local crc_ITEM, crc_FROM, crc_TO
+        crc_FROM = stream.pos
         do
             local value, item = bytes(stream, tree, f.magic, 4)
             if value ~= "REF1" then invalid(item, "Magic", "must be 52 45 46 31", show_bytes(value)) end
@@ -782,13 +782,13 @@ do -- prosigma_reference
                 self.body = all_bytes(frame, tree, f.body_BYTES)
             end
         end
-        body_END = stream.pos
+        crc_TO = stream.pos
         do
             local value, item = u2(stream, tree, f.crc, BIG_ENDIAN)
             self.crc = value
             crc_ITEM = item
         end
-        verify(self.crc, crc_ITEM, "CRC", crc(stream.data:sub(magic_START + 1, body_END), 16, 0x1021, 0xFFFF), show_checksum)
+        verify(self.crc, crc_ITEM, "CRC", crc(stream.data:sub(crc_FROM + 1, crc_TO), 16, 0x1021, 0xFFFF), show_checksum)
         return self
     end
 

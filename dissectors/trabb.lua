@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable Proto ProtoExpert ProtoField TreeItem Tvb base bit expert ftypes gui_enabled report_failure
 
 local NAME = "trabb"
-local EDITION = "6ee3280e"
+local EDITION = "97ea1f02"
 
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
@@ -529,17 +529,17 @@ do -- trabb
     function types.trabb.read(stream, tree)
         local self = setmetatable({ caller = nil, destination = nil, checksum = nil, _summary = nil }, types.trabb)
         top_value = top_value or self
-        local caller_START, destination_END, checksum_ITEM
-        caller_START = stream.pos
+        local checksum_ITEM, checksum_FROM, checksum_TO
+        checksum_FROM = stream.pos
         self.caller = nested(stream, tree, f.caller, types.caller)
         self.destination = nested(stream, tree, f.destination, types.destination)
-        destination_END = stream.pos
+        checksum_TO = stream.pos
         do
             local value, item = decimal(stream, tree, f.checksum, tonumber, 1)
             self.checksum = value
             checksum_ITEM = item
         end
-        verify(self.checksum, checksum_ITEM, "Checksum", band(xor_sum(stream.data:sub(caller_START + 1, destination_END)), 0x0F) % 10, digits)
+        verify(self.checksum, checksum_ITEM, "Checksum", band(xor_sum(stream.data:sub(checksum_FROM + 1, checksum_TO)), 0x0F) % 10, digits)
         return self
     end
 

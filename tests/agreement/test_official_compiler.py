@@ -13,8 +13,8 @@ from railspec import model as m
 from railspec.resources import bundled_specs
 from railspec.targets.python.names import camel_case
 from support import readings
-from support.differential import damaged
 from support.messages import SEED, Message, bundled_model, choices, messages
+from support.mutations import damaged
 from support.tools import NODE, need_node_package
 
 pytestmark = pytest.mark.parametrize("name", bundled_specs())

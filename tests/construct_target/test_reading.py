@@ -13,7 +13,7 @@ from railcodecs.abus import Abus, PositionReport
 from railcodecs.futelg import CardRegistration, Futelg
 from railcodecs.trabb import Trabb
 from railspec.model import limits
-from railspec.targets.support.common import limits as generated_limits
+from railspec.targets.support import faults as generated_limits
 from support.compiling import generate
 
 LIST = "seq: [{id: n, type: u1}, {id: items, type: t, repeat: expr, repeat-expr: n}]\n"
@@ -48,13 +48,6 @@ def test_a_failing_instance_is_an_error_when_it_is_used(tmp_path):
     assert [error.path for error in problems] == ["Demo.b", "Demo.c"]
 
 
-def test_a_plain_struct_reads_the_same_in_construct_itself(tmp_path):
-    text, message, fields = FEATURES["numbers"]
-    codec = generate(tmp_path, HEAD + text, ["construct"]).codec.Demo.codec
-    assert construct.Struct(*codec.subcons).parse(bytes.fromhex(message)) == fields
-    assert codec.sizeof() == 19
-
-
 @pytest.mark.parametrize("compiled", [False, True])
 def test_codecs_work_inside_a_struct(compiled):
     outer = construct.Struct("number" / Trabb.codec, "package" / Abus.codec, "end" / construct.Byte)
@@ -84,7 +77,7 @@ def test_a_look_ahead_does_not_make_a_message_a_file(tmp_path):
 
 def test_generated_code_has_the_limits_of_the_model():
     def values(module):
-        return {name: value for name, value in vars(module).items() if name.isupper()}
+        return {name: value for name, value in vars(module).items() if name.startswith("MAX_")}
 
     assert values(generated_limits) == values(limits)
 
@@ -104,7 +97,18 @@ HOSTILE = [
         "more than the limit",
     ),
     ("seq: [{id: n, type: u4}, {id: a, size: 1 << n}]", b"\xff" * 4, "a shift by"),
-    ("instances: {a: {pos: 0, type: demo}, b: {pos: 0, type: demo}}", b"", "unfolds past the limit"),
+    (
+        "instances: {a: {pos: 0, type: t(0)}}\ntypes: {t: {params: [{id: n, type: u4}],"
+        " instances: {a: {pos: 0, type: t(n + 1)}, b: {pos: 0, type: t(n + 1)}}}}",
+        b"",
+        "unfolds past the limit",
+    ),
+    (
+        "seq: [{id: entries, type: t, repeat: eos}]\ntypes: {t: {seq: [{id: a, type: u4}],"
+        " instances: {all: {pos: a, type: u1, repeat: eos}}}}",
+        bytes(40_000),
+        "positional instances read more than the limit",
+    ),
 ]
 CAPPED = """
 import importlib, pathlib, resource, sys

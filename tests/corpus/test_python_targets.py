@@ -83,9 +83,7 @@ def test_construct_reads_the_values_and_builds_the_bytes(case, kind):
 
 
 @pytest.mark.parametrize("name", GOOD)
-def test_json_keeps_the_bytes(case, kind, request):
-    if "eos-error: false" in case.spec:
-        request.applymarker(pytest.mark.xfail(reason="JSON does not say that a terminator was missing"))
+def test_json_keeps_the_bytes(case, kind):
     for numeric in False, True:
         text = json.dumps(kind.parse(case.message).to_dict(numeric))
         assert bytes(kind.from_dict(json.loads(text))) == case.message

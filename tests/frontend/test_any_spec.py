@@ -4,7 +4,7 @@ import pytest
 
 from fuzz import expressions, spec_text
 from railspec.frontend import compile_spec
-from support.differential import damaged
+from support.mutations import damaged
 
 
 @pytest.mark.parametrize("seed", spec_text.SEEDS)

@@ -31,10 +31,10 @@ def test_the_package_runs_without_railspec_and_the_codec_without_scapy(railspec)
     assert Path("out/demo.lua").is_file()
 
 
-def test_a_plain_layout_gives_a_plain_struct_and_no_support_for_other_features(railspec):
+def test_a_plain_layout_gives_no_support_for_other_features(railspec):
     railspec("generate", "demo.ksy", "-o", "out", "-t", "construct")
-    assert 'Struct("value" / Int16ub)' in Path("out/demo.py").read_text()
-    assert not {Path(name).stem for name in tree()} & {"switch", "frames", "checksums", "hooks", "layers"}
+    assert "def _read(" in Path("out/demo.py").read_text()
+    assert not {Path(name).stem for name in tree()} & {"switches", "frames", "checksums", "hooks", "layers"}
 
 
 def test_output_does_not_depend_on_hash_order_or_place(tmp_path):

@@ -61,8 +61,8 @@ def test_names_of_python_and_of_the_generated_code_can_be_ids(tmp_path):
         },
     }
     kind, data = generate(tmp_path, json.dumps(spec), ["construct"]).codec.Names, b"\1x" * len(names) + b"yz"
-    value, _ = kind._read(data, 0)
-    assert kind._write(value) == kind.codec.build(kind.codec.parse(data)) == data
+    value = kind.parse(data)
+    assert bytes(value) == kind.codec.build(kind.codec.parse(data)) == data
     assert (value.data, value.parse_, value.class_, value.a_value[1].a) == (1, 1, 1, b"z")
     assert kind.from_dict(value.to_dict()) == value and value.to_dict()["class"] == 1
 

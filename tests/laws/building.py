@@ -60,10 +60,22 @@ def send(packet):
         return None, f"refused: {error}"
 
 
+def _may_differ(trial, tree, built, sent):
+    """The layer does not pad to a length that was given, and has its own choice for a switch left out."""
+    is_padded = sent and len(sent) < len(built) and "'_rest'" in repr(trial.Value.parse(built).to_dict())
+    items = (
+        each
+        for _, member, item in places(tree)
+        if any(isinstance(layout, m.Switch) for layout in m.walk_layout(member.layout))
+        for each in (item if isinstance(item, list) else [item])
+    )
+    return is_padded or None in items
+
+
 def check_new(trial, tree):
     built = build(trial, made_with(trial.codec, tree), "3 new value", edit=repr(tree))
     sent, refusal = send(made_with(trial.layers, tree))
-    if built is not None and sent != built:
+    if built is not None and sent != built and not _may_differ(trial, tree, built, sent):
         trial.report(
             "3 layer, new value", f"codec: {built.hex()}; layer: {refusal or sent.hex()}", edit=repr(tree)
         )
@@ -127,7 +139,7 @@ def check_edit(trial, data):
                 setattr(at(packet, path[:-1]), path[-1], made_with(trial.layers, item))
         built = build(trial, value, "3 edit", data, text)
         sent, wrong = send(packet)
-        if built is None or sent == built:
+        if built is None or sent == built or _may_differ(trial, trial.tree(value), built, None):
             return
         # The two may keep different padding of what they read, so only the meaning must be the same.
         try:

@@ -5,6 +5,7 @@ from scapy.fields import RawVal
 from scapy.layers.inet import IP, UDP
 from scapy.packet import Raw, fuzz
 
+from railcodecs._support.transfer import bare
 from railcodecs.layers import abus, futelg, pdnet, trabb
 
 RECORDS = """
@@ -156,8 +157,7 @@ def stacks():
 
     def bodies(layer):
         for field in layer.fields_desc:
-            cases = getattr(field, "cases", ())
-            for body in dict.fromkeys(case.item for case in cases if isinstance(case.item, type)):
+            for body in field.layers if type(bare(field)).__name__ == "SwitchField" else ():
                 yield from ([body, *rest] for rest in [[], *bodies(body)])
 
     for top in abus.Abus, futelg.Futelg, pdnet.Pdnet, trabb.Trabb:

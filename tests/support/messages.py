@@ -125,7 +125,8 @@ class _Maker:
         members = [member for struct in spec.types.values() for member in struct.fields]
         measures = [member.repeat for member in members]
         measures += [frame for member in members for _, frame, _ in choices(member.layout)]
-        self.filled = {id(spec.field_of(each.fill.target)) for each in measures if each and each.fill}
+        fills = [each.fill for each in measures if each and each.fill]
+        self.filled = {id(spec.field_of(target)) for fill in fills for target in fill.targets}
         self.used = defaultdict(set)
 
     def is_free(self, member):

@@ -2,7 +2,7 @@
 
 import random
 
-from railspec.targets.support.common.checksums import Algorithm
+from railspec.targets.support.checksums import checksum as algorithm
 from support import tshark
 from support.wireshark_cases import in_wireshark_4_4, script
 
@@ -25,6 +25,11 @@ SPANS = {
     "inside": (
         f"{{id: a, type: u1}}, {{id: c, type: u2, {SUM % ', to: b'}}}, {{id: b, type: u1}}",
         "ff010102",
+    ),
+    "before_its_span": (
+        f"{{id: at, type: u1, {SUM % ', from: a, to: b'}}}, {{id: x, type: u1}}, {{id: a, type: u1}},"
+        f"{{id: b, type: u1, if: not _io.eof}}",
+        "05ff0203",
     ),
     "after_absent_bits": (
         f"{{id: a, type: b4}}, {{id: b, type: b4, if: a == 1}}, {{id: c, type: u1, {SUM % ''}}}",
@@ -89,7 +94,7 @@ def test_every_algorithm_with_every_option(tmp_path):
         checksum = f"{{id: c, type: u{size}, -checksum: {{algorithm: {name}, width: {width}, {keys}}}}}"
         fields.append(f"{{id: f{number}, type: t{number}}}")
         types.append(f"t{number}: {{seq: [{{id: data, size: {len(data)}}}, {checksum}]}}")
-        message += data + Algorithm(name, width, **options)(data).to_bytes(size, "big")
+        message += data + algorithm(name, width, **options)(data).to_bytes(size, "big")
     lua = script(tmp_path, "sums", f"seq: [{', '.join(fields)}]\ntypes: {{{', '.join(types)}}}")
     inverted = bytes(byte ^ 0xFF for byte in message)
     for right, wrong in _in_both_versions([lua], [("ksy_sums", message), ("ksy_sums", inverted)], tmp_path):

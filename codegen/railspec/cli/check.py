@@ -4,8 +4,10 @@ import argparse
 
 from railspec.cli import add_include
 from railspec.cli._specs import files, find_sources, report
+from railspec.cli._terminal import printable
 from railspec.frontend.diagnostics import Diagnostics
 from railspec.generation import TARGETS, compile_all, render
+from railspec.targets.plan import describe
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -13,6 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "specs", metavar="SPEC", nargs="+", help="a .ksy or .machine.yaml file, a folder, or a bundled id"
     )
     add_include(parser)
+    parser.add_argument("--plan", action="store_true", help="print the steps that read and write each type")
 
 
 def run(options: argparse.Namespace) -> int:
@@ -23,5 +26,7 @@ def run(options: argparse.Namespace) -> int:
         render(sources, target, diagnostics)
     if report(diagnostics):
         return 1
+    for spec in sources.specs if options.plan else ():
+        print(*map(printable, describe(spec)), sep="\n")
     print(f"{files(len(paths))} checked, no faults")
     return 0

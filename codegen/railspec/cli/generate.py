@@ -10,7 +10,7 @@ from railspec import output, resources
 from railspec.cli import InputError, UsageError, add_include
 from railspec.cli._specs import files, find_sources, report
 from railspec.frontend.diagnostics import Diagnostics
-from railspec.generation import TARGETS, compile_all, render
+from railspec.generation import ON_REQUEST, TARGETS, compile_all, render
 
 _BINDINGS = {"udp": "UDP port", "tcp": "TCP port", "ethertype": "EtherType"}
 
@@ -29,9 +29,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "-t",
         dest="targets",
         metavar="TARGET",
-        choices=TARGETS,
+        choices=TARGETS + ON_REQUEST,
         action="append",
-        help=f"only this of {', '.join(TARGETS)}; may be repeated (default with -o: all but docs)",
+        help=f"only this of {', '.join(TARGETS + ON_REQUEST)}; may be repeated"
+        " (default with -o: all but docs and structs)",
     )
     parser.add_argument("--check", action="store_true", help="write nothing; exit 1 if a file is stale")
     for name, meaning in _BINDINGS.items():
@@ -69,10 +70,21 @@ def run(options: argparse.Namespace) -> int:
     rendered: dict[Path, dict[str, str]] = {}
     for target, folder in folders.items():
         rendered.setdefault(folder, {}).update(render(sources, target, diagnostics))
+    if "structs" in folders:
+        _refuse_hidden_codec(sources.specs, folders, diagnostics)
     if report(diagnostics):
         return 1
     installed = not options.output and not root
     return _write(rendered, check=options.check or installed, prune=bool(root) and not options.targets)
+
+
+def _refuse_hidden_codec(specs: list[m.Spec], folders: dict[str, Path], diagnostics: Diagnostics) -> None:
+    """Python would import the folder `structs` in place of a codec of that name."""
+    has_codec = "construct" in folders or "scapy" in folders or (folders["structs"] / "structs.py").exists()
+    for spec in specs:
+        if spec.id == "structs" and has_codec:
+            message = "the target `structs` would hide the codec of this spec"
+            diagnostics.add(m.SpecError(spec.root.location, message, "give it a folder of its own with -o"))
 
 
 def _checkout() -> Path | None:
@@ -96,8 +108,8 @@ def _folders(options: argparse.Namespace, root: Path | None) -> dict[str, Path]:
             raise UsageError("give the folder to write with -o DIR")
         package, others = Path(found.origin).parent, {"wireshark": resources.bundled("dissectors")}
         print("Outside a checkout, the installed files are only checked. To write a copy, give -o DIR.")
-    folders = dict.fromkeys(("construct", "scapy", "machines"), package) | others
-    return {target: folder for target, folder in folders.items() if target in (options.targets or TARGETS)}
+    folders = dict.fromkeys(("construct", "scapy", "machines", "structs"), package) | others
+    return {target: folder for target, folder in folders.items() if target in (options.targets or folders)}
 
 
 def _bound(spec: m.Spec, options: argparse.Namespace) -> m.Spec:

@@ -21,6 +21,7 @@ from railspec.model.expressions import (
     WrongCast,
     operands,
     rebased,
+    rewritten,
     walk,
 )
 from railspec.model.fields import Check, Checksum, Docs, Field, PackedDigits, Repeat
@@ -33,6 +34,7 @@ from railspec.model.layouts import (
     Decimal,
     Fill,
     Float,
+    Form,
     Frame,
     Framed,
     Integer,
@@ -91,6 +93,7 @@ __all__ = [
     "Fill",
     "Float",
     "FloatType",
+    "Form",
     "Format",
     "Frame",
     "Framed",
@@ -126,6 +129,7 @@ __all__ = [
     "WrongCast",
     "operands",
     "rebased",
+    "rewritten",
     "walk",
     "walk_layout",
 ]

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
 from typing import Any
 from typing import Literal as OneOf
 
-from railspec.model.values import Constant, ValueType
+from railspec.model.values import Constant, StructType, ValueType
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +41,12 @@ class Member(Expr):
 
     owner: Expr
     name: str
+
+    @property
+    def identity(self) -> tuple[str, str]:
+        """The key of the type that declares it, and its name."""
+        assert isinstance(self.owner.type, StructType) and self.owner.type.key
+        return self.owner.type.key, self.name
 
 
 @dataclass(frozen=True, slots=True)
@@ -120,6 +126,7 @@ class Call(Expr):
     | bytes | `to_s(encoding)`, with a `Literal` encoding as in `Text` |
     | bytes, array | `size`, `first`, `last`, `min`, `max` |
     | stream | `size`, `pos`, `eof` |
+    | integer, in a `Fill` | `to_digits(radix, width)`; `to_groups(instance)`, a value of groups of 7 bits |
     """
 
     target: Expr
@@ -186,15 +193,20 @@ def walk(expr: Expr) -> Iterator[Expr]:
         yield from walk(operand)
 
 
-def rebased(expr: Expr, owner: Expr) -> Expr:
-    """An expression of another type's scope, as seen from where that value is `owner`."""
-    if isinstance(expr, This):
-        return owner
+def rewritten(expr: Expr, change: Callable[[Expr], Expr | None]) -> Expr:
+    """With each outermost part replaced for which `change` gives an expression."""
+    if (changed := change(expr)) is not None:
+        return changed
     changes: dict[str, Any] = {}
     for part in fields(expr):
         value = getattr(expr, part.name)
         if isinstance(value, Expr):
-            changes[part.name] = rebased(value, owner)
+            changes[part.name] = rewritten(value, change)
         elif isinstance(value, tuple):
-            changes[part.name] = tuple(rebased(each, owner) for each in value)
-    return replace(expr, **changes)
+            changes[part.name] = tuple(rewritten(each, change) for each in value)
+    return replace(expr, **changes) if changes else expr
+
+
+def rebased(expr: Expr, owner: Expr) -> Expr:
+    """An expression of another type's scope, as seen from where that value is `owner`."""
+    return rewritten(expr, lambda part: owner if isinstance(part, This) else None)

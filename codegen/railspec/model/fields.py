@@ -127,6 +127,15 @@ class Field:
     def anonymous(self) -> bool:
         return self.name.startswith("_")
 
+    def fills(self) -> Iterator[Fill]:
+        if self.repeat and self.repeat.fill:
+            yield self.repeat.fill
+        for layout in walk_layout(self.layout):
+            if isinstance(layout, Framed) and layout.frame.fill:
+                yield layout.frame.fill
+            elif isinstance(layout, Nested):
+                yield from (fill for _, fill in layout.fills)
+
     def expressions(self) -> Iterator[Expr]:
         """Every expression that reading the field may evaluate."""
         found = [self.condition, self.value, self.position, self.stream]

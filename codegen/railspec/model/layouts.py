@@ -79,6 +79,8 @@ class Nested:
     """Its `_parent`: `This` as a rule, None if it has none."""
     foreign: bool = False
     """It comes from another file: its `_root` is itself if it is that file's top type, else absent."""
+    fills: tuple[tuple[str, Fill], ...] = ()
+    """For each parameter that the value fills in as a length, how the argument's fields follow from it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,13 +98,36 @@ class Process:
     arguments: tuple[Expr, ...] = ()
     custom: bool = False
 
+    @property
+    def keeps_size(self) -> bool:
+        """Whether it gives as many bytes as it takes. A hook is taken to."""
+        return self.custom or self.name in ("xor", "rol", "ror")
+
+
+@dataclass(frozen=True, slots=True)
+class Form:
+    """One way to write a length: if `condition` holds, each field takes its value.
+
+    All are expressions over `Measure`, and over those fields as they were before.
+    """
+
+    values: tuple[tuple[Member, Expr], ...]
+    condition: Expr | None = None
+
 
 @dataclass(frozen=True, slots=True)
 class Fill:
-    """On build, the earlier field `target` takes `value`, an expression over `Measure`."""
+    """How earlier fields follow from a size or count on build: by the first form that applies."""
 
-    target: Member
-    value: Expr
+    formula: Expr
+    """The size or count, with the instances that lead to those fields written out."""
+    forms: tuple[Form, ...]
+    leads: bool = False
+    """The fields may say more than a length, so data that is left out takes its size from them."""
+
+    @property
+    def targets(self) -> tuple[Member, ...]:
+        return tuple(dict.fromkeys(target for form in self.forms for target, _ in form.values))
 
 
 @dataclass(frozen=True, slots=True)
@@ -128,6 +153,11 @@ class Frame:
     @property
     def fixed_size(self) -> int | None:
         return int(self.size.value) if isinstance(self.size, Literal) else None
+
+    @property
+    def is_bare(self) -> bool:
+        """Whether its bytes are its content."""
+        return self == Frame(self.size, self.to_end, fill=self.fill)
 
     @property
     def trims(self) -> bool:

@@ -14,3 +14,7 @@ MAX_INFLATED = 2**26
 
 MAX_SHIFT = 1024
 """Bits by which an expression may shift left."""
+
+MAX_PLACED_RATIO = 32
+MAX_PLACED_EXTRA = 2**20
+"""Positional instances may read that many times the message, and these bytes more. Each counts one more."""

@@ -9,7 +9,7 @@ from railspec.model.expressions import Call, Expr, Link, Member, walk
 from railspec.model.fields import Docs, Field
 from railspec.model.layouts import ByteOrder
 from railspec.model.location import Location
-from railspec.model.values import StreamType, StructType
+from railspec.model.values import StreamType
 
 
 @dataclass(frozen=True, slots=True)
@@ -127,9 +127,8 @@ class Spec:
         return self.types[self.id]
 
     def field_of(self, member: Member) -> Field:
-        owner = member.owner.type
-        assert isinstance(owner, StructType) and owner.key
-        return self.types[owner.key].member(member.name)
+        key, name = member.identity
+        return self.types[key].member(name)
 
     def reach(self, *expressions: Expr | None) -> Iterator[Expr]:
         """Every part of the expressions, and of the instances that they use."""

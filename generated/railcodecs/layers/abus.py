@@ -4,8 +4,6 @@
 Licence of the spec: MIT
 """
 
-from typing import Any
-
 from scapy.fields import (
     BitEnumField,
     BitField,
@@ -13,20 +11,16 @@ from scapy.fields import (
     ByteField,
     LEIntField,
     LESignedShortField,
-    XStrField,
     XStrFixedLenField,
 )
 
-from .._support.common.display import LabelledEnum
-from .._support.layer.building import Fill
-from .._support.layer.captures import bind_dissector
-from .._support.layer.display import ids, shown
-from .._support.layer.fields import Conditional, LooseBitField
-from .._support.layer.frames import Frame
-from .._support.layer.instances import Instance
-from .._support.layer.layer import Exchange, Layer
-from .._support.layer.nested import DEFAULT, Case, SwitchField
-from .._support.layer.repeats import RepeatField
+from .. import abus as _codec
+from .._support.attributes import Conditional, Exchanging, Instance
+from .._support.bodies import RepeatField, SwitchField
+from .._support.captures import bind_dissector
+from .._support.enums import ids
+from .._support.fields import NumberField
+from .._support.nesting import NestingLayer
 
 __all__ = [
     "Abus",
@@ -63,114 +57,30 @@ __all__ = [
     "Result",
 ]
 
-
-class Kind(LabelledEnum):
-    ELEMENT_STATUS_REQUEST = 1, "Element status request"
-    CONTROLLER_STATUS_REQUEST = 2, "Controller status request"
-    MOVEMENT_AUTHORITY = 3, "Movement authority"
-    ELEMENT_ORDER = 10, "Element order"
-    CONFIGURE = 20, "Configure"
-    ELEMENT_STATUS = 257, "Element status"
-    CONTROLLER_STATUS = 258, "Controller status"
-    POSITION_REPORT = 259, "Position report"
-    ELEMENT_ORDER_REPLY = 266, "Element order reply"
-    CONFIGURE_REPLY = 276, "Configure reply"
-    FEC_STATUS_REQUEST = 513, "FEC1 status poll"
-    FEC_SIGNAL_COMMAND = 514, "FEC1 signal command"
-    FEC_CROSSING_COMMAND = 515, "FEC1 level crossing command"
-    FEC_POINT_COMMAND = 517, "FEC1 point command"
-    FEC_POSITION_REQUEST = 522, "FEC1 position report poll"
-    FEC_MOVEMENT_AUTHORITY = 523, "FEC1 movement authority"
-    FEC_UPTIME_REQUEST = 532, "FEC1 uptime request"
-    FEC_STATUS = 769, "FEC1 status"
-    FEC_SIGNAL_REPLY = 770, "FEC1 signal reply"
-    FEC_CROSSING_REPLY = 771, "FEC1 level crossing reply"
-    FEC_POINT_REPLY = 773, "FEC1 point reply"
-    FEC_POSITION_REPORT = 778, "FEC1 position report"
-    FEC_MOVEMENT_AUTHORITY_REPLY = 779, "FEC1 movement authority reply"
-    FEC_UPTIME = 788, "FEC1 uptime"
+Kind = _codec.Kind
+Mode = _codec.Mode
+Direction = _codec.Direction
+Order = _codec.Order
+Command = _codec.Command
+ElementType = _codec.ElementType
+Result = _codec.Result
 
 
-class Mode(LabelledEnum):
-    SR = 1, "SR"
-    SH = 2, "SH"
-    FS = 3, "FS"
-    ATO = 4, "ATO"
-    N = 5, "N"
-    EMERGENCY_STOP = 7, "Emergency stop"
-
-
-class Direction(LabelledEnum):
-    DOWN = 1, "Down"
-    UP = 2, "Up"
-    STANDSTILL = 3, "Standstill"
-
-
-class Order(LabelledEnum):
-    RIGHT = 11, "Point right"
-    LEFT = 12, "Point left"
-    RIGHT_HELD = 13, "Point right and held"
-    LEFT_HELD = 14, "Point left and held"
-    RELEASE = 19, "Release point"
-    CLOSE_BARRIER = 21, "Close barrier"
-    OPEN_BARRIER = 22, "Open barrier"
-    STOP = 31, "Stop"
-    PROCEED = 32, "Proceed"
-    PROCEED_TWICE = 33, "Proceed twice"
-    ROAD_PASS = 41, "Road signal pass"
-    ROAD_STOP = 42, "Road signal stop"
-
-
-class Command(LabelledEnum):
-    CLEAR = 0, "Clear"
-    ADD = 1, "Add"
-
-
-class ElementType(LabelledEnum):
-    POINT = 10, "Point"
-    SEMAPHORE = 21, "Semaphore"
-    ROAD_SIGNAL_L = 30, "Road signal (L)"
-    ROAD_SIGNAL_U = 31, "Road signal (U)"
-    BARRIER = 32, "Barrier"
-    TWO_ASPECT_SIGNAL_2L = 40, "Two-aspect signal (2 L)"
-    TWO_ASPECT_SIGNAL_1U = 41, "Two-aspect signal (1 U)"
-    THREE_ASPECT_SIGNAL_2L = 42, "Three-aspect signal (2 L)"
-    THREE_ASPECT_SIGNAL_2U = 43, "Three-aspect signal (2 U)"
-    THREE_ASPECT_SIGNAL_3L = 44, "Three-aspect signal (3 L)"
-    THREE_ASPECT_SIGNAL_3U = 45, "Three-aspect signal (3 U)"
-    ROUTE_INDICATOR_2L = 50, "Route indicator (2 L)"
-    ROUTE_INDICATOR_2U = 51, "Route indicator (2 U)"
-    ROUTE_INDICATOR_3L = 52, "Route indicator (3 L)"
-    ROUTE_INDICATOR_3U = 53, "Route indicator (3 U)"
-
-
-class Result(LabelledEnum):
-    ACCEPTED = 0, "Accepted"
-    BAD_DEVICE = 1, "Bad device number"
-    FULL = 10, "Full"
-    UNKNOWN_COMMAND = 11, "Unknown command"
-    UNKNOWN_ELEMENT_TYPE = 12, "Unknown element type"
-
-
-class ElementStatusRequest(Layer):
+class ElementStatusRequest(NestingLayer):
     """Asks for the state of every configured element."""
 
     name = "Element status request"
-
-    def _summary(self) -> str:
-        return "Element status request"
+    _kind = _codec.ElementStatusRequest
 
 
-class ControllerStatusRequest(Layer):
+class ControllerStatusRequest(NestingLayer):
     """Asks for the controller's uptime and capacity."""
 
     name = "Controller status request"
-
-    def _summary(self) -> str:
-        return "Controller status request"
+    _kind = _codec.ControllerStatusRequest
 
 
-class MovementAuthority(Layer):
+class MovementAuthority(NestingLayer):
     """To be sent on to a train by radio. The reply is that train's latest position report."""
 
     name = "Movement authority"
@@ -181,15 +91,10 @@ class MovementAuthority(Layer):
         LESignedShortField("distance", 0),
         ByteField("speed", 0),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"Movement authority, train {self.train_id}, {shown(self.mode, Mode)}, distance {self.distance}",
-            f" from {shown(self.balise)}, speed {self.speed}",
-        ])
+    _kind = _codec.MovementAuthority
 
 
-class ElementOrder(Layer):
+class ElementOrder(NestingLayer):
     """Sets a point, a signal, a barrier or a route indicator."""
 
     name = "Element order"
@@ -197,12 +102,10 @@ class ElementOrder(Layer):
         ByteField("element", 0),
         ByteEnumField("order", Order.STOP, ids(Order)),
     ]
-
-    def _summary(self) -> str:
-        return f"Order to element {self.element}: {shown(self.order, Order)}"
+    _kind = _codec.ElementOrder
 
 
-class Configure(Layer):
+class Configure(NestingLayer):
     """Clears the configuration, or adds one element to it."""
 
     name = "Configure"
@@ -212,34 +115,23 @@ class Configure(Layer):
         ByteField("device", 0),
         ByteField("minor_device", 0),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"Configure: {shown(self.command_, Command)}, element type ",
-            f"{shown(self.element_type, ElementType)}, device {self.device}",
-        ])
+    _kind = _codec.Configure
+    _attributes = {"command_": "command"}
 
 
-class ElementStatus(Layer):
+class ElementStatus(NestingLayer):
     """The state of every element, in the order in which they were configured."""
 
     name = "Element status"
     fields_desc = [
         ByteField("element_count", None),
-        RepeatField(
-            LooseBitField("states", 0, 4),
-            count=lambda pkt: pkt.element_count,
-            fill=Fill("element_count"),
-        ),
-        Conditional(LooseBitField("reserved", 0, 4), lambda pkt: pkt.element_count % 2 == 1),
+        RepeatField(NumberField("states", 0, 4)),
+        Conditional(NumberField("reserved", 0, 4)),
     ]
-    _checks = {"element_count": [(lambda pkt, item: item <= 32, "must be at most 32")]}
-
-    def _summary(self) -> str:
-        return f"Element status [{shown(self.states)}]"
+    _kind = _codec.ElementStatus
 
 
-class ControllerStatus(Layer):
+class ControllerStatus(NestingLayer):
     """The controller's uptime, and the size of its three banks of devices."""
 
     name = "Controller status"
@@ -251,17 +143,10 @@ class ControllerStatus(Layer):
         ByteField("l_devices", 0),
         ByteField("p_devices", 0),
     ]
-    _checks = {"element_count": [(lambda pkt, item: item <= 32, "must be at most 32")]}
-    _units = {"uptime_ms": ("ms", 1)}
-
-    def _summary(self) -> str:
-        return "".join([
-            f"Controller status, up {self.uptime_ms} ms, {self.element_count} of {self.max_elements}",
-            " elements",
-        ])
+    _kind = _codec.ControllerStatus
 
 
-class PositionReport(Layer):
+class PositionReport(NestingLayer):
     """What the controller last heard from a train."""
 
     name = "Position report"
@@ -278,58 +163,41 @@ class PositionReport(Layer):
         BitEnumField("mode", Mode.N, 3, ids(Mode)),
         ByteField("remote_mode", 0),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            "Position report",
-            "" if self.valid else " (invalid)",
-            f", train {self.train_id}, {shown(self.mode, Mode)}, distance {self.distance} from ",
-            f"{shown(self.balise)}, speed {self.speed}",
-        ])
+    _kind = _codec.PositionReport
+    _attributes = {"direction_": "direction"}
 
 
-class ElementOrderReply(Layer):
+class ElementOrderReply(NestingLayer):
     """The state of every element after an order, laid out as in an element status."""
 
     name = "Element order reply"
     fields_desc = [
         ByteField("element_count", None),
-        RepeatField(
-            LooseBitField("states", 0, 4),
-            count=lambda pkt: pkt.element_count,
-            fill=Fill("element_count"),
-        ),
-        Conditional(LooseBitField("reserved", 0, 4), lambda pkt: pkt.element_count % 2 == 1),
+        RepeatField(NumberField("states", 0, 4)),
+        Conditional(NumberField("reserved", 0, 4)),
     ]
-    _checks = {"element_count": [(lambda pkt, item: item <= 32, "must be at most 32")]}
-
-    def _summary(self) -> str:
-        return f"Order reply [{shown(self.states)}]"
+    _kind = _codec.ElementOrderReply
 
 
-class ConfigureReply(Layer):
+class ConfigureReply(NestingLayer):
     """An add that fails for its device number or its element type still uses up an element number."""
 
     name = "Configure reply"
     fields_desc = [
         ByteEnumField("result", Result.ACCEPTED, ids(Result)),
     ]
-
-    def _summary(self) -> str:
-        return f"Configure reply: {shown(self.result, Result)}"
+    _kind = _codec.ConfigureReply
 
 
-class FecStatusRequest(Layer):
+class FecStatusRequest(NestingLayer):
     """See Wired network, "Type 1, Status poll"
     """
 
     name = "FEC1 status poll"
-
-    def _summary(self) -> str:
-        return "FEC1 status poll"
+    _kind = _codec.FecStatusRequest
 
 
-class FecSignalCommand(Layer):
+class FecSignalCommand(NestingLayer):
     """See Wired network, "Type 2, Command to Signal"
     """
 
@@ -337,12 +205,10 @@ class FecSignalCommand(Layer):
     fields_desc = [
         ByteField("byte_3", 0),
     ]
-
-    def _summary(self) -> str:
-        return f"FEC1 signal command {self.byte_3}"
+    _kind = _codec.FecSignalCommand
 
 
-class FecCrossingCommand(Layer):
+class FecCrossingCommand(NestingLayer):
     """See Wired network, "Type 3, Command to Level Crossing"
     """
 
@@ -350,12 +216,10 @@ class FecCrossingCommand(Layer):
     fields_desc = [
         ByteField("byte_3", 0),
     ]
-
-    def _summary(self) -> str:
-        return f"FEC1 level crossing command {self.byte_3}"
+    _kind = _codec.FecCrossingCommand
 
 
-class FecPointCommand(Layer):
+class FecPointCommand(NestingLayer):
     """See Wired network, "Type 5, Command to Point Machines"
     """
 
@@ -363,12 +227,10 @@ class FecPointCommand(Layer):
     fields_desc = [
         ByteField("byte_3", 0),
     ]
-
-    def _summary(self) -> str:
-        return f"FEC1 point command {self.byte_3}"
+    _kind = _codec.FecPointCommand
 
 
-class FecPositionRequest(Layer):
+class FecPositionRequest(NestingLayer):
     """Asks for a train's latest position report. Inferred: byte 3 is the train.
 
     See Wired network, "Type 10, Position Report Poll"
@@ -378,12 +240,10 @@ class FecPositionRequest(Layer):
     fields_desc = [
         ByteField("train_id", 0),
     ]
-
-    def _summary(self) -> str:
-        return f"FEC1 position report poll, train {self.train_id}"
+    _kind = _codec.FecPositionRequest
 
 
-class FecMovementAuthority(Layer):
+class FecMovementAuthority(NestingLayer):
     """To be sent on to a train by radio. Inferred: the meaning of all four fields, from their widths.
 
     See Wired network, "Type 11, Movement Authority"
@@ -396,25 +256,18 @@ class FecMovementAuthority(Layer):
         LESignedShortField("distance", 0),
         ByteField("speed", 0),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"FEC1 movement authority, train {self.train_id}, distance {self.distance} from ",
-            f"{shown(self.balise)}, speed {self.speed}",
-        ])
+    _kind = _codec.FecMovementAuthority
 
 
-class FecUptimeRequest(Layer):
+class FecUptimeRequest(NestingLayer):
     """See Wired network, "Type 20, Get uptime"
     """
 
     name = "FEC1 uptime request"
-
-    def _summary(self) -> str:
-        return "FEC1 uptime request"
+    _kind = _codec.FecUptimeRequest
 
 
-class FecStatus(Layer):
+class FecStatus(NestingLayer):
     """See Wired network, "Type 1, Status poll"
     """
 
@@ -426,45 +279,34 @@ class FecStatus(Layer):
         BitField("signal_i", 0, 1),
         ByteField("byte_4", 0),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"FEC1 status, signal I {shown(self.signal_i, bool)}, signal U {shown(self.signal_u, bool)}",
-            f", level crossing {self.level_crossing}",
-        ])
+    _kind = _codec.FecStatus
 
 
-class FecSignalReply(Layer):
+class FecSignalReply(NestingLayer):
     """See Wired network, "Type 2, Command to Signal"
     """
 
     name = "FEC1 signal reply"
-
-    def _summary(self) -> str:
-        return "FEC1 signal reply"
+    _kind = _codec.FecSignalReply
 
 
-class FecCrossingReply(Layer):
+class FecCrossingReply(NestingLayer):
     """See Wired network, "Type 3, Command to Level Crossing"
     """
 
     name = "FEC1 level crossing reply"
-
-    def _summary(self) -> str:
-        return "FEC1 level crossing reply"
+    _kind = _codec.FecCrossingReply
 
 
-class FecPointReply(Layer):
+class FecPointReply(NestingLayer):
     """See Wired network, "Type 5, Command to Point Machines"
     """
 
     name = "FEC1 point reply"
-
-    def _summary(self) -> str:
-        return "FEC1 point reply"
+    _kind = _codec.FecPointReply
 
 
-class FecPositionReport(Layer):
+class FecPositionReport(NestingLayer):
     """Where the front of a train is. Inferred: modes and directions are numbered as an element
     controller's.
 
@@ -484,27 +326,19 @@ class FecPositionReport(Layer):
         BitField("valid", 0, 1),
         LESignedShortField("word_13", 0),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            "FEC1 position report",
-            "" if self.valid else " (invalid)",
-            f", {shown(self.mode, Mode)}, distance {self.distance} from {shown(self.balise)}, speed ",
-            f"{self.speed}",
-        ])
+    _kind = _codec.FecPositionReport
+    _attributes = {"direction_": "direction"}
 
 
-class FecMovementAuthorityReply(Layer):
+class FecMovementAuthorityReply(NestingLayer):
     """See Wired network, "Type 11, Movement Authority"
     """
 
     name = "FEC1 movement authority reply"
-
-    def _summary(self) -> str:
-        return "FEC1 movement authority reply"
+    _kind = _codec.FecMovementAuthorityReply
 
 
-class FecUptime(Layer):
+class FecUptime(NestingLayer):
     """See Wired network, "Type 20, Get uptime"
     """
 
@@ -512,13 +346,10 @@ class FecUptime(Layer):
     fields_desc = [
         LEIntField("uptime_ms", 0),
     ]
-    _units = {"uptime_ms": ("ms", 1)}
-
-    def _summary(self) -> str:
-        return f"FEC1 uptime {self.uptime_ms} ms"
+    _kind = _codec.FecUptime
 
 
-class Abus(Layer):
+class Abus(Exchanging, NestingLayer):
     """One package of 20 bytes, without the framing of the serial line. The master (address 255) sends
     requests, and the slave that it addresses replies with the same package type.
 
@@ -538,145 +369,43 @@ class Abus(Layer):
         ByteField("package_type", None),
         SwitchField(
             "payload_",
-            lambda pkt: pkt.kind,
-            [
-                Case(
-                    Kind.ELEMENT_STATUS_REQUEST,
-                    ElementStatusRequest,
-                    {"sender": 255, "destination": 201, "package_type": 1},
-                ),
-                Case(
-                    Kind.CONTROLLER_STATUS_REQUEST,
-                    ControllerStatusRequest,
-                    {"sender": 255, "destination": 201, "package_type": 2},
-                ),
-                Case(
-                    Kind.MOVEMENT_AUTHORITY,
-                    MovementAuthority,
-                    {"sender": 255, "destination": 201, "package_type": 3},
-                ),
-                Case(
-                    Kind.ELEMENT_ORDER,
-                    ElementOrder,
-                    {"sender": 255, "destination": 201, "package_type": 10},
-                ),
-                Case(Kind.CONFIGURE, Configure, {"sender": 255, "destination": 201, "package_type": 20}),
-                Case(
-                    Kind.ELEMENT_STATUS,
-                    ElementStatus,
-                    {"sender": 201, "destination": 255, "package_type": 1},
-                ),
-                Case(
-                    Kind.CONTROLLER_STATUS,
-                    ControllerStatus,
-                    {"sender": 201, "destination": 255, "package_type": 2},
-                ),
-                Case(
-                    Kind.POSITION_REPORT,
-                    PositionReport,
-                    {"sender": 201, "destination": 255, "package_type": 3},
-                ),
-                Case(
-                    Kind.ELEMENT_ORDER_REPLY,
-                    ElementOrderReply,
-                    {"sender": 201, "destination": 255, "package_type": 10},
-                ),
-                Case(
-                    Kind.CONFIGURE_REPLY,
-                    ConfigureReply,
-                    {"sender": 201, "destination": 255, "package_type": 20},
-                ),
-                Case(
-                    Kind.FEC_STATUS_REQUEST,
-                    FecStatusRequest,
-                    {"sender": 255, "destination": 70, "package_type": 1},
-                ),
-                Case(
-                    Kind.FEC_SIGNAL_COMMAND,
-                    FecSignalCommand,
-                    {"sender": 255, "destination": 70, "package_type": 2},
-                ),
-                Case(
-                    Kind.FEC_CROSSING_COMMAND,
-                    FecCrossingCommand,
-                    {"sender": 255, "destination": 70, "package_type": 3},
-                ),
-                Case(
-                    Kind.FEC_POINT_COMMAND,
-                    FecPointCommand,
-                    {"sender": 255, "destination": 70, "package_type": 5},
-                ),
-                Case(
-                    Kind.FEC_POSITION_REQUEST,
-                    FecPositionRequest,
-                    {"sender": 255, "destination": 70, "package_type": 10},
-                ),
-                Case(
-                    Kind.FEC_MOVEMENT_AUTHORITY,
-                    FecMovementAuthority,
-                    {"sender": 255, "destination": 70, "package_type": 11},
-                ),
-                Case(
-                    Kind.FEC_UPTIME_REQUEST,
-                    FecUptimeRequest,
-                    {"sender": 255, "destination": 70, "package_type": 20},
-                ),
-                Case(Kind.FEC_STATUS, FecStatus, {"sender": 70, "destination": 255, "package_type": 1}),
-                Case(
-                    Kind.FEC_SIGNAL_REPLY,
-                    FecSignalReply,
-                    {"sender": 70, "destination": 255, "package_type": 2},
-                ),
-                Case(
-                    Kind.FEC_CROSSING_REPLY,
-                    FecCrossingReply,
-                    {"sender": 70, "destination": 255, "package_type": 3},
-                ),
-                Case(
-                    Kind.FEC_POINT_REPLY,
-                    FecPointReply,
-                    {"sender": 70, "destination": 255, "package_type": 5},
-                ),
-                Case(
-                    Kind.FEC_POSITION_REPORT,
-                    FecPositionReport,
-                    {"sender": 70, "destination": 255, "package_type": 10},
-                ),
-                Case(
-                    Kind.FEC_MOVEMENT_AUTHORITY_REPLY,
-                    FecMovementAuthorityReply,
-                    {"sender": 70, "destination": 255, "package_type": 11},
-                ),
-                Case(Kind.FEC_UPTIME, FecUptime, {"sender": 70, "destination": 255, "package_type": 20}),
-                Case(DEFAULT, XStrField("payload_", b"")),
-            ],
-            frame=Frame(size=17),
+            ElementStatusRequest,
+            ControllerStatusRequest,
+            MovementAuthority,
+            ElementOrder,
+            Configure,
+            ElementStatus,
+            ControllerStatus,
+            PositionReport,
+            ElementOrderReply,
+            ConfigureReply,
+            FecStatusRequest,
+            FecSignalCommand,
+            FecCrossingCommand,
+            FecPointCommand,
+            FecPositionRequest,
+            FecMovementAuthority,
+            FecUptimeRequest,
+            FecStatus,
+            FecSignalReply,
+            FecCrossingReply,
+            FecPointReply,
+            FecPositionReport,
+            FecMovementAuthorityReply,
+            FecUptime,
+            takes_bytes=True,
         ),
     ]
-    _computed = {"destination": 201, "sender": 255}
-    _exchange = Exchange(
-        request=lambda pkt: pkt.is_request and pkt.destination != 0,
-        reply=lambda pkt: not pkt.is_request,
-        key=lambda pkt: [pkt.slave, pkt.package_type],
-    )
+    _kind = _codec.Abus
+    _attributes = {"payload_": "payload"}
+    _open_end = "payload_"
 
-    def _summary(self) -> str:
-        return f"{self.sender} -> {self.destination} type {self.package_type}: {shown(self.payload_)}"
-
-    @Instance
-    def is_request(self) -> Any:
-        """Whether the master sent the package."""
-        return self.sender == 255
-
-    @Instance
-    def slave(self) -> Any:
-        """The address of the slave, in either direction."""
-        return self.destination if self.is_request else self.sender
-
-    @Instance
-    def kind(self) -> Any:
-        """The package type, plus 0x100 in a reply, plus 0x200 for FEC1. This number is not sent."""
-        return (0x200 if self.slave == 70 else 0) + (0 if self.is_request else 0x100) + self.package_type
+    is_request = Instance()
+    """Whether the master sent the package."""
+    slave = Instance()
+    """The address of the slave, in either direction."""
+    kind = Instance()
+    """The package type, plus 0x100 in a reply, plus 0x200 for FEC1. This number is not sent."""
 
 
 bind_dissector(Abus, "abus")

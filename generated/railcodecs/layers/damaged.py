@@ -6,28 +6,15 @@ Licence of the spec: MIT
 
 from scapy.fields import ByteEnumField, ByteField, ShortField, XStrField
 
-from .._support.common.display import LabelledEnum
-from .._support.layer.building import Fill
-from .._support.layer.captures import bind_dissector
-from .._support.layer.display import ids
-from .._support.layer.frames import Frame
-from .._support.layer.layer import Layer
-from .._support.layer.strings import TextField
+from .. import damaged as _codec
+from .._support.captures import bind_dissector
+from .._support.enums import ids
+from .._support.fields import TextField
+from .._support.layers import Layer
 
 __all__ = ["Damaged", "FaultKind"]
 
-
-class FaultKind(LabelledEnum):
-    NOISE = 1
-    NO_START = 2
-    CUT_OFF = 3
-    BAD_COMPLEMENT = 4
-    BAD_CRC = 5, "Bad CRC"
-    OVERFLOW = 6
-    BAD_LENGTH = 7
-    UNCORRECTABLE = 8
-    BAD_DIGIT = 9
-    UNREADABLE = 10
+FaultKind = _codec.FaultKind
 
 
 class Damaged(Layer):
@@ -39,24 +26,13 @@ class Damaged(Layer):
     fields_desc = [
         ByteEnumField("fault", FaultKind.UNREADABLE, ids(FaultKind)),
         ByteField("protocol_length", None),
-        TextField(
-            "protocol",
-            "",
-            "utf-8",
-            frame=Frame(size=lambda pkt: pkt.protocol_length, fill=Fill("protocol_length")),
-        ),
+        TextField("protocol", ""),
         ShortField("reason_length", None),
-        TextField(
-            "reason",
-            "",
-            "utf-8",
-            frame=Frame(size=lambda pkt: pkt.reason_length, fill=Fill("reason_length")),
-        ),
+        TextField("reason", ""),
         XStrField("data", b""),
     ]
-
-    def _summary(self) -> str:
-        return f"Damaged {self.protocol} frame: {self.reason}"
+    _kind = _codec.Damaged
+    _open_end = "data"
 
 
 bind_dissector(Damaged, "damaged")

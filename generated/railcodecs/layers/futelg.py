@@ -4,18 +4,15 @@
 Licence of the spec: MIT
 """
 
-from typing import Any
+from scapy.fields import BitEnumField, BitField, LongField
 
-from scapy.fields import BitEnumField, BitField, LongField, XStrField
-
-from .._support.common.display import LabelledEnum
-from .._support.layer.captures import bind_dissector
-from .._support.layer.display import ids, shown
-from .._support.layer.fields import DigitsField
-from .._support.layer.frames import Frame
-from .._support.layer.instances import Instance, Parameter
-from .._support.layer.layer import Layer
-from .._support.layer.nested import DEFAULT, Case, SwitchField
+from .. import futelg as _codec
+from .._support.attributes import Instance, Parameter
+from .._support.bodies import SwitchField
+from .._support.captures import bind_dissector
+from .._support.enums import ids
+from .._support.fields import DigitsField
+from .._support.nesting import NestingLayer
 
 __all__ = [
     "AuthenticationChallenge",
@@ -62,171 +59,22 @@ __all__ = [
     "Threshold",
 ]
 
-
-class Opcode(LabelledEnum):
-    EM_R = 0, "EM(R)"
-    UM_R = 1, "UM(R)"
-    UWG_R = 2, "UWG(R)"
-    ATO_R = 3, "ATO(R)"
-    VWG_R = 4, "VWG(R)"
-    SRG_R = 5, "SRG(R)"
-    NUG_R = 6, "NUG(R)"
-    UWK_R = 7, "UWK(R)"
-    MFT_M = 8, "MFT(M)"
-    WUE_M = 10, "WUE(M)"
-    BEL_K = 16, "BEL(K)"
-    VH_K = 17, "VH(K)"
-    RTAQ_K = 18, "RTAQ(K)"
-    AH_K = 19, "AH(K)"
-    VH_V = 20, "VH(V)"
-    AT_K = 21, "AT(K)"
-    AT_V = 22, "AT(V)"
-    DSQ_K = 23, "DSQ(K)"
-    USAI_V = 24, "USAI(V)"
-    USAE_V = 25, "USAE(V)"
-    USTLN_K = 26, "USTLN(K)"
-    ZFZQ_K = 27, "ZFZQ(K)"
-    AP_K = 28, "AP(K)"
-    MA_M = 32, "MA(M)"
-    VAK_R = 33, "VAK(R)"
-    EBQ_R = 35, "EBQ(R)"
-    UBQ_R = 36, "UBQ(R)"
-    WSK_R = 37, "WSK(R)"
-    MLR_M = 38, "MLR(M)"
-    LR_R = 39, "LR(R)"
-    ATQ_R = 40, "ATQ(R)"
-    SAR_R = 41, "SAR(R)"
-    WAF_M = 42, "WAF(M)"
-    WBP_R = 43, "WBP(R)"
-    WBN_R = 44, "WBN(R)"
-    WWBP_R = 45, "WWBP(R)"
-    VAG_R = 46, "VAG(R)"
-    VA_R = 47, "VA(R)"
-    BQ_K = 48, "BQ(K)"
-    VHQ_K = 49, "VHQ(K)"
-    RTA_K = 50, "RTA(K)"
-    AHQ_K = 51, "AHQ(K)"
-    VHQ1_V = 52, "VHQ1(V)"
-    VHQ2_V = 53, "VHQ2(V)"
-    AF_K = 54, "AF(K)"
-    AF_V = 55, "AF(V)"
-    DSB_K = 56, "DSB(K)"
-    DSBI_V = 57, "DSBI(V)"
-    USF_K = 58, "USF(K)"
-    USBE_V = 59, "USBE(V)"
-    ZFZ_K = 60, "ZFZ(K)"
+Opcode = _codec.Opcode
+SpeechMode = _codec.SpeechMode
+PowerAdjust = _codec.PowerAdjust
+MaxPower = _codec.MaxPower
+QueueState = _codec.QueueState
+ReleaseCause = _codec.ReleaseCause
+StationKind = _codec.StationKind
+Barring = _codec.Barring
+Averaging = _codec.Averaging
+ReductionFactor = _codec.ReductionFactor
+CellSize = _codec.CellSize
+Threshold = _codec.Threshold
+RegisterThreshold = _codec.RegisterThreshold
 
 
-class SpeechMode(LabelledEnum):
-    CLEAR = 0, "Clear speech"
-    SCRAMBLED = 1, "Scrambled speech"
-    DATA = 2, "Data"
-
-
-class PowerAdjust(LabelledEnum):
-    LOWER_POWER = 0, "Lower power"
-    RAISE_POWER = 1, "Raise power"
-
-
-class MaxPower(LabelledEnum):
-    UP_TO_125_MW = 0, "50-125 mW"
-    UP_TO_1_W = 1, "0.5-1 W"
-    UP_TO_8_W = 2, "4-8 W"
-    UP_TO_20_W = 3, "10-20 W"
-
-
-class QueueState(LabelledEnum):
-    NO_QUEUE = 0, "No queue"
-    QUEUE = 1, "Queue"
-    QUEUE_BLOCKED = 2, "Queue blocked"
-
-
-class ReleaseCause(LabelledEnum):
-    CONGESTION = 0, "Congestion or barred"
-    SUBSCRIBER_BUSY = 1, "Subscriber busy"
-    RADIO_FAULT = 2, "Radio fault"
-
-
-class StationKind(LabelledEnum):
-    TEST = 0, "Test"
-    NORMAL = 1, "Normal"
-    PREFERRED = 2, "Preferred"
-    HIGHEST_PRIORITY = 3, "Highest priority"
-
-
-class Barring(LabelledEnum):
-    ALL_ALLOWED = 0, "Registration and outgoing calls allowed"
-    REGISTRATION_ONLY = 1, "Registration only"
-    OUTGOING_ONLY = 2, "Outgoing calls only"
-    BARRED = 3, "Barred"
-
-
-class Averaging(LabelledEnum):
-    FACTOR_2 = 0, "Factor 2"
-    FACTOR_4 = 1, "Factor 4"
-    FACTOR_8 = 2, "Factor 8"
-    FACTOR_16 = 3, "Factor 16"
-    FACTOR_32 = 4, "Factor 32"
-    FACTOR_64 = 5, "Factor 64"
-
-
-class ReductionFactor(LabelledEnum):
-    FACTOR_4 = 0, "Factor 4"
-    FACTOR_3 = 1, "Factor 3"
-    FACTOR_2 = 2, "Factor 2"
-    FACTOR_1 = 3, "Factor 1"
-
-
-class CellSize(LabelledEnum):
-    KM_1_5 = 0, "1.5 km"
-    KM_2 = 1, "2 km"
-    KM_2_5 = 2, "2.5 km"
-    KM_3 = 3, "3 km"
-    KM_4 = 4, "4 km"
-    KM_5 = 5, "5 km"
-    KM_6 = 6, "6 km"
-    KM_7 = 7, "7 km"
-    KM_8 = 8, "8 km"
-    KM_10 = 9, "10 km"
-    KM_12 = 10, "12 km"
-    KM_14 = 11, "14 km"
-    KM_16 = 12, "16 km"
-    KM_17 = 13, "17 km"
-    KM_23 = 14, "23 km"
-    KM_30 = 15, "30 km"
-
-
-class Threshold(LabelledEnum):
-    DB_26_WITH_LEVEL = 0, "26 dB S/N with level test"
-    DB_25_WITH_LEVEL = 1, "25 dB S/N with level test"
-    DB_24_WITH_LEVEL = 2, "24 dB S/N with level test"
-    DB_23_WITH_LEVEL = 3, "23 dB S/N with level test"
-    DB_22_WITH_LEVEL = 4, "22 dB S/N with level test"
-    DB_21_WITH_LEVEL = 5, "21 dB S/N with level test"
-    DB_20_WITH_LEVEL = 6, "20 dB S/N with level test"
-    DB_26 = 7, "26 dB S/N"
-    DB_25 = 8, "25 dB S/N"
-    DB_24 = 9, "24 dB S/N"
-    DB_23 = 10, "23 dB S/N"
-    DB_22 = 11, "22 dB S/N"
-    DB_21 = 12, "21 dB S/N"
-    DB_20 = 13, "20 dB S/N"
-    DB_19 = 14, "19 dB S/N"
-    DB_18 = 15, "18 dB S/N"
-
-
-class RegisterThreshold(LabelledEnum):
-    NONE = 0, "None"
-    DB_15 = 1, "15 dB S/N; railway -100 dBm +/-6 dB"
-    DB_17 = 2, "17 dB S/N; railway -95 dBm +/-10 dB"
-    DB_19 = 3, "19 dB S/N; railway -90 dBm +/-6 dB"
-    DB_21 = 4, "21 dB S/N; railway -85 dBm +/-6 dB"
-    DB_25 = 5, "25 dB S/N; railway -80 dBm +/-3 dB"
-    DB_28 = 6, "28 dB S/N; railway -75 dBm +/-6 dB"
-    DB_32 = 7, "32 dB S/N; railway -70 dBm +/-3 dB"
-
-
-class Registration(Layer):
+class Registration(NestingLayer):
     """EM(R), UM(R), UWK(R). A phone registers or changes cell."""
 
     name = "Registration"
@@ -245,15 +93,10 @@ class Registration(Layer):
         BitField("subscriber_exchange", 0, 5),
         BitField("subscriber_number", 0, 16),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"subscriber {self.subscriber_country}-{self.subscriber_exchange}-{self.subscriber_number}",
-            f", cell {self.cell_country}-{self.cell_exchange}-{self.cell_number}",
-        ])
+    _kind = _codec.Registration
 
 
-class CallTransfer(Layer):
+class CallTransfer(NestingLayer):
     """UWG(R), NUG(R). A phone takes an outgoing call to another cell."""
 
     name = "Call transfer"
@@ -272,15 +115,10 @@ class CallTransfer(Layer):
         BitField("subscriber_exchange", 0, 5),
         BitField("subscriber_number", 0, 16),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"subscriber {self.subscriber_country}-{self.subscriber_exchange}-{self.subscriber_number}",
-            f", cell {self.cell_country}-{self.cell_exchange}-{self.cell_number}",
-        ])
+    _kind = _codec.CallTransfer
 
 
-class PhoneRequest(Layer):
+class PhoneRequest(NestingLayer):
     """ATO(R), SRG(R). A phone makes a special call, or gives up a queued one."""
 
     name = "Phone request"
@@ -299,15 +137,10 @@ class PhoneRequest(Layer):
         BitField("subscriber_exchange", 0, 5),
         BitField("subscriber_number", 0, 16),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"subscriber {self.subscriber_country}-{self.subscriber_exchange}-{self.subscriber_number}",
-            f", cell {self.cell_country}-{self.cell_exchange}-{self.cell_number}",
-        ])
+    _kind = _codec.PhoneRequest
 
 
-class CallRequest(Layer):
+class CallRequest(NestingLayer):
     """VWG(R). A phone asks for an outgoing call."""
 
     name = "Call request"
@@ -328,15 +161,10 @@ class CallRequest(Layer):
         BitField("subscriber_exchange", 0, 5),
         BitField("subscriber_number", 0, 16),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"subscriber {self.subscriber_country}-{self.subscriber_exchange}-{self.subscriber_number}",
-            f", cell {self.cell_country}-{self.cell_exchange}-{self.cell_number}",
-        ])
+    _kind = _codec.CallRequest
 
 
-class PresenceReply(Layer):
+class PresenceReply(NestingLayer):
     """MFT(M). A phone shows that it is still in the cell."""
 
     name = "Presence reply"
@@ -349,27 +177,20 @@ class PresenceReply(Layer):
         BitField("subscriber_exchange", 0, 5),
         BitField("subscriber_number", 0, 16),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"subscriber {self.subscriber_country}-{self.subscriber_exchange}-{self.subscriber_number}",
-            f", cell {self.cell_country}-{self.cell_exchange}-{self.cell_number}",
-        ])
+    _kind = _codec.PresenceReply
 
 
-class Dialling(Layer):
+class Dialling(NestingLayer):
     """WUE(M). The number that a phone calls."""
 
     name = "Dialling"
     fields_desc = [
-        DigitsField("dialled_digits", "0", 64, "0123456789A*#DEF", implied="0"),
+        DigitsField("dialled_digits", "0", 15, "0123456789A*#DEF"),
     ]
-
-    def _summary(self) -> str:
-        return f"dials {self.dialled_digits}"
+    _kind = _codec.Dialling
 
 
-class PhoneSignal(Layer):
+class PhoneSignal(NestingLayer):
     """BEL(K), AT(K). A phone seizes or releases the speech channel."""
 
     name = "Phone signal"
@@ -385,15 +206,10 @@ class PhoneSignal(Layer):
         BitField("subscriber_exchange", 0, 5),
         BitField("subscriber_number", 0, 16),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"subscriber {self.subscriber_country}-{self.subscriber_exchange}-{self.subscriber_number}",
-            f", cell {self.cell_country}-{self.cell_exchange}-{self.cell_number}",
-        ])
+    _kind = _codec.PhoneSignal
 
 
-class PhoneHold(Layer):
+class PhoneHold(NestingLayer):
     """VH(K), RTAQ(K). A phone holds the speech channel while the call is set up."""
 
     name = "Phone hold"
@@ -410,15 +226,10 @@ class PhoneHold(Layer):
         BitField("subscriber_exchange", 0, 5),
         BitField("subscriber_number", 0, 16),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"subscriber {self.subscriber_country}-{self.subscriber_exchange}-{self.subscriber_number}",
-            f", cell {self.cell_country}-{self.cell_exchange}-{self.cell_number}",
-        ])
+    _kind = _codec.PhoneHold
 
 
-class PhoneConnect(Layer):
+class PhoneConnect(NestingLayer):
     """AH(K), DSQ(K). A phone is ready for speech."""
 
     name = "Phone connect"
@@ -436,15 +247,10 @@ class PhoneConnect(Layer):
         BitField("subscriber_exchange", 0, 5),
         BitField("subscriber_number", 0, 16),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"subscriber {self.subscriber_country}-{self.subscriber_exchange}-{self.subscriber_number}, ",
-            shown(self.speech_mode, SpeechMode),
-        ])
+    _kind = _codec.PhoneConnect
 
 
-class PhoneInCall(Layer):
+class PhoneInCall(NestingLayer):
     """VH(V), USAI(V), USAE(V). A phone holds the call during speech, or asks for a handover.
 
     See Anmerkungen für das Bahn-Funktelefongerät, 12.1, on 5.1.3.2.2
@@ -469,16 +275,10 @@ class PhoneInCall(Layer):
         BitField("subscriber_exchange", 0, 5),
         BitField("subscriber_number", 0, 16),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"subscriber {self.subscriber_country}-{self.subscriber_exchange}-{self.subscriber_number}",
-            f", cell {self.cell_country}-{self.cell_exchange}-{self.cell_number}",
-            ", railway phone" if self.rail_phone else "",
-        ])
+    _kind = _codec.PhoneInCall
 
 
-class PhoneRelease(Layer):
+class PhoneRelease(NestingLayer):
     """AT(V). A phone ends the call during speech.
 
     See Anmerkungen für das Bahn-Funktelefongerät, 12.1, on 5.1.3.1.2
@@ -499,15 +299,10 @@ class PhoneRelease(Layer):
         BitField("subscriber_exchange", 0, 5),
         BitField("subscriber_number", 0, 16),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"subscriber {self.subscriber_country}-{self.subscriber_exchange}-{self.subscriber_number}",
-            f", cell {self.cell_country}-{self.cell_exchange}-{self.cell_number}",
-        ])
+    _kind = _codec.PhoneRelease
 
 
-class PhoneHandover(Layer):
+class PhoneHandover(NestingLayer):
     """USTLN(K). A phone's telegram during a handover."""
 
     name = "Phone handover"
@@ -524,15 +319,10 @@ class PhoneHandover(Layer):
         BitField("subscriber_exchange", 0, 5),
         BitField("subscriber_number", 0, 16),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"subscriber {self.subscriber_country}-{self.subscriber_exchange}-{self.subscriber_number}",
-            f", cell {self.cell_country}-{self.cell_exchange}-{self.cell_number}",
-        ])
+    _kind = _codec.PhoneHandover
 
 
-class AuthenticationChallenge(Layer):
+class AuthenticationChallenge(NestingLayer):
     """ZFZ(K), ZFZQ(K). The station's random number, and the phone's echo of it.
 
     See Anmerkungen für das Bahn-Funktelefongerät, 12.1, on 5.1.3.1.2
@@ -542,24 +332,20 @@ class AuthenticationChallenge(Layer):
     fields_desc = [
         LongField("challenge", 0),
     ]
-
-    def _summary(self) -> str:
-        return f"challenge {self.challenge}"
+    _kind = _codec.AuthenticationChallenge
 
 
-class AuthenticationResponse(Layer):
+class AuthenticationResponse(NestingLayer):
     """AP(K). The chip card's answer to the challenge."""
 
     name = "Authentication response"
     fields_desc = [
         LongField("challenge_response", 0),
     ]
-
-    def _summary(self) -> str:
-        return f"response {self.challenge_response}"
+    _kind = _codec.AuthenticationResponse
 
 
-class SubscriberPoll(Layer):
+class SubscriberPoll(NestingLayer):
     """MA(M), WAF(M). The station asks one phone to report, or to send its digits."""
 
     name = "Subscriber poll"
@@ -576,17 +362,13 @@ class SubscriberPoll(Layer):
         BitField("subscriber_exchange", 0, 5),
         BitField("subscriber_number", 0, 16),
     ]
+    _kind = _codec.SubscriberPoll
 
-    def _summary(self) -> str:
-        return f"subscriber {self.subscriber_country}-{self.subscriber_exchange}-{self.subscriber_number}"
-
-    @Instance
-    def frequency_hz(self) -> Any:
-        """On which the station sends on that channel."""
-        return 465750000 - (5000 * (self.control_channel + 1) if self.control_channel % 2 == 1 else 6250 * self.control_channel)
+    frequency_hz = Instance()
+    """On which the station sends on that channel."""
 
 
-class ChannelAssignment(Layer):
+class ChannelAssignment(NestingLayer):
     """VAK(R), VAG(R). The station sends a phone to a speech channel.
 
     See Anmerkungen für das Bahn-Funktelefongerät, 12.1, on 5.1.3.1.1
@@ -606,20 +388,13 @@ class ChannelAssignment(Layer):
         BitField("subscriber_exchange", 0, 5),
         BitField("subscriber_number", 0, 16),
     ]
+    _kind = _codec.ChannelAssignment
 
-    def _summary(self) -> str:
-        return "".join([
-            f"subscriber {self.subscriber_country}-{self.subscriber_exchange}-{self.subscriber_number}",
-            f", channel {self.channel}",
-        ])
-
-    @Instance
-    def frequency_hz(self) -> Any:
-        """On which the station sends on that channel."""
-        return 465750000 - (5000 * (self.channel + 1) if self.channel % 2 == 1 else 6250 * self.channel)
+    frequency_hz = Instance()
+    """On which the station sends on that channel."""
 
 
-class StationReply(Layer):
+class StationReply(NestingLayer):
     """EBQ(R), UBQ(R), WSK(R), ATQ(R), SAR(R), WBP(R), WBN(R), WWBP(R). The station answers or notifies one
     phone on the control channel.
 
@@ -639,15 +414,10 @@ class StationReply(Layer):
         BitField("subscriber_exchange", 0, 5),
         BitField("subscriber_number", 0, 16),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"subscriber {self.subscriber_country}-{self.subscriber_exchange}-{self.subscriber_number}",
-            f", cell {self.cell_country}-{self.cell_exchange}-{self.cell_number}",
-        ])
+    _kind = _codec.StationReply
 
 
-class IdlePoll(Layer):
+class IdlePoll(NestingLayer):
     """MLR(M). Sent when the station has no phone to poll."""
 
     name = "Idle poll"
@@ -662,17 +432,13 @@ class IdlePoll(Layer):
         BitField("cell_number", 0, 8),
         BitField("reserved3", 0, 24),
     ]
+    _kind = _codec.IdlePoll
 
-    def _summary(self) -> str:
-        return f"cell number {self.cell_number}, control channel {self.control_channel}"
-
-    @Instance
-    def frequency_hz(self) -> Any:
-        """On which the station sends on that channel."""
-        return 465750000 - (5000 * (self.control_channel + 1) if self.control_channel % 2 == 1 else 6250 * self.control_channel)
+    frequency_hz = Instance()
+    """On which the station sends on that channel."""
 
 
-class IdleCall(Layer):
+class IdleCall(NestingLayer):
     """LR(R). Sent when the station has no phone to call. It holds the cell's parameters.
 
     See Anmerkungen für das Bahn-Funktelefongerät, 12.1, on 5.1.3.2.1
@@ -702,15 +468,10 @@ class IdleCall(Layer):
         BitEnumField("handover_threshold", Threshold.DB_26_WITH_LEVEL, 4, ids(Threshold)),
         BitEnumField("release_threshold", Threshold.DB_26_WITH_LEVEL, 4, ids(Threshold)),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"cell {self.cell_country}-{self.cell_exchange}-{self.cell_number}, time slot {self.time_slot}",
-            ", railway station" if self.rail_station else "",
-        ])
+    _kind = _codec.IdleCall
 
 
-class EarlyRelease(Layer):
+class EarlyRelease(NestingLayer):
     """VA(R). The station ends a call that has no speech channel yet.
 
     See Anmerkungen für das Bahn-Funktelefongerät, 12.1, on 5.1.3.1.1
@@ -731,15 +492,10 @@ class EarlyRelease(Layer):
         BitField("subscriber_exchange", 0, 5),
         BitField("subscriber_number", 0, 16),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"subscriber {self.subscriber_country}-{self.subscriber_exchange}-{self.subscriber_number}, ",
-            shown(self.release_cause, ReleaseCause),
-        ])
+    _kind = _codec.EarlyRelease
 
 
-class StationSignal(Layer):
+class StationSignal(NestingLayer):
     """BQ(K), VHQ(K), RTA(K), AHQ(K), DSB(K). The station sets the call up on the speech channel.
 
     See Anmerkungen für das Bahn-Funktelefongerät, 12.1, on 5.1.3.1.2
@@ -760,15 +516,10 @@ class StationSignal(Layer):
         BitField("subscriber_exchange", 0, 5),
         BitField("subscriber_number", 0, 16),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"subscriber {self.subscriber_country}-{self.subscriber_exchange}-{self.subscriber_number}",
-            f", cell {self.cell_country}-{self.cell_exchange}-{self.cell_number}",
-        ])
+    _kind = _codec.StationSignal
 
 
-class StationInCall(Layer):
+class StationInCall(NestingLayer):
     """VHQ1(V). The station holds the call during speech."""
 
     name = "Station in call"
@@ -788,15 +539,10 @@ class StationInCall(Layer):
         BitField("subscriber_exchange", 0, 5),
         BitField("subscriber_number", 0, 16),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"subscriber {self.subscriber_country}-{self.subscriber_exchange}-{self.subscriber_number}",
-            f", cell {self.cell_country}-{self.cell_exchange}-{self.cell_number}",
-        ])
+    _kind = _codec.StationInCall
 
 
-class ChargeReport(Layer):
+class ChargeReport(NestingLayer):
     """VHQ2(V). The station holds the call during speech, and reports its charge."""
 
     name = "Charge report"
@@ -816,15 +562,10 @@ class ChargeReport(Layer):
         BitField("subscriber_exchange", 0, 5),
         BitField("subscriber_number", 0, 16),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"subscriber {self.subscriber_country}-{self.subscriber_exchange}-{self.subscriber_number}, ",
-            f"{self.charge_units} charge units",
-        ])
+    _kind = _codec.ChargeReport
 
 
-class StationRelease(Layer):
+class StationRelease(NestingLayer):
     """AF(K), AF(V). The station ends the call.
 
     See Anmerkungen für das Bahn-Funktelefongerät, 12.1, on 5.1.3.1.2
@@ -846,15 +587,10 @@ class StationRelease(Layer):
         BitField("subscriber_exchange", 0, 5),
         BitField("subscriber_number", 0, 16),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"subscriber {self.subscriber_country}-{self.subscriber_exchange}-{self.subscriber_number}, ",
-            shown(self.release_cause, ReleaseCause),
-        ])
+    _kind = _codec.StationRelease
 
 
-class HandoverOrder(Layer):
+class HandoverOrder(NestingLayer):
     """DSBI(V), USBE(V). The station moves the call to another speech channel."""
 
     name = "Handover order"
@@ -872,20 +608,13 @@ class HandoverOrder(Layer):
         BitField("subscriber_exchange", 0, 5),
         BitField("subscriber_number", 0, 16),
     ]
+    _kind = _codec.HandoverOrder
 
-    def _summary(self) -> str:
-        return "".join([
-            f"subscriber {self.subscriber_country}-{self.subscriber_exchange}-{self.subscriber_number}",
-            f", channel {self.channel}",
-        ])
-
-    @Instance
-    def frequency_hz(self) -> Any:
-        """On which the station sends on that channel."""
-        return 465750000 - (5000 * (self.channel + 1) if self.channel % 2 == 1 else 6250 * self.channel)
+    frequency_hz = Instance()
+    """On which the station sends on that channel."""
 
 
-class StationHandover(Layer):
+class StationHandover(NestingLayer):
     """USF(K). The station's telegram during a handover, with the values that hold after it.
 
     See Anmerkungen für das Bahn-Funktelefongerät, 12.1, on 5.1.3.2.2
@@ -908,21 +637,13 @@ class StationHandover(Layer):
         BitField("subscriber_exchange", 0, 5),
         BitField("subscriber_number", 0, 16),
     ]
+    _kind = _codec.StationHandover
 
-    def _summary(self) -> str:
-        return "".join([
-            f"subscriber {self.subscriber_country}-{self.subscriber_exchange}-{self.subscriber_number}",
-            f", cell {self.cell_country}-{self.cell_exchange}-{self.cell_number}",
-            ", railway station" if self.rail_station else "",
-        ])
-
-    @Instance
-    def frequency_hz(self) -> Any:
-        """On which the station sends on that channel."""
-        return 465750000 - (5000 * (self.control_channel + 1) if self.control_channel % 2 == 1 else 6250 * self.control_channel)
+    frequency_hz = Instance()
+    """On which the station sends on that channel."""
 
 
-class CardRegistration(Layer):
+class CardRegistration(NestingLayer):
     """EM(R), UM(R), UWK(R). The same from a chip-card phone, at a station that authenticates."""
 
     name = "Registration with chip card"
@@ -944,15 +665,10 @@ class CardRegistration(Layer):
         BitField("subscriber_exchange", 0, 5),
         BitField("subscriber_number", 0, 16),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"subscriber {self.subscriber_country}-{self.subscriber_exchange}-{self.subscriber_number}",
-            f", cell {self.cell_country}-{self.cell_exchange}-{self.cell_number}",
-        ])
+    _kind = _codec.CardRegistration
 
 
-class CardCallTransfer(Layer):
+class CardCallTransfer(NestingLayer):
     """UWG(R), NUG(R). The same from a chip-card phone, at a station that authenticates."""
 
     name = "Call transfer with chip card"
@@ -974,15 +690,10 @@ class CardCallTransfer(Layer):
         BitField("subscriber_exchange", 0, 5),
         BitField("subscriber_number", 0, 16),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"subscriber {self.subscriber_country}-{self.subscriber_exchange}-{self.subscriber_number}",
-            f", cell {self.cell_country}-{self.cell_exchange}-{self.cell_number}",
-        ])
+    _kind = _codec.CardCallTransfer
 
 
-class Futelg(Layer):
+class Futelg(NestingLayer):
     """One telegram between a phone (FuTelG) and a base station (FuFSt), without its channel coding: a
     6-bit opcode and 64 bits, as 9 bytes. The letter after a telegram's name tells where it is sent: (R)
     and (M) in the call and report blocks of the control channel, (K) and (V) on a speech channel, in
@@ -1001,82 +712,46 @@ class Futelg(Layer):
         BitEnumField("opcode", None, 6, ids(Opcode)),
         SwitchField(
             "body",
-            lambda pkt: int(pkt.opcode) + 100 if pkt.card_layout and (int(pkt.opcode) <= 2 or pkt.opcode in (Opcode.NUG_R, Opcode.UWK_R)) else int(pkt.opcode),
-            [
-                Case(0, Registration, {"card_layout": False, "opcode": Opcode.EM_R}),
-                Case(1, Registration, {"card_layout": False, "opcode": Opcode.UM_R}),
-                Case(7, Registration, {"card_layout": False, "opcode": Opcode.UWK_R}),
-                Case(2, CallTransfer, {"card_layout": False, "opcode": Opcode.UWG_R}),
-                Case(6, CallTransfer, {"card_layout": False, "opcode": Opcode.NUG_R}),
-                Case(3, PhoneRequest, {"opcode": Opcode.ATO_R}),
-                Case(5, PhoneRequest, {"opcode": Opcode.SRG_R}),
-                Case(4, CallRequest, {"opcode": Opcode.VWG_R}),
-                Case(8, PresenceReply, {"opcode": Opcode.MFT_M}),
-                Case(10, Dialling, {"opcode": Opcode.WUE_M}),
-                Case(16, PhoneSignal, {"opcode": Opcode.BEL_K}),
-                Case(21, PhoneSignal, {"opcode": Opcode.AT_K}),
-                Case(17, PhoneHold, {"opcode": Opcode.VH_K}),
-                Case(18, PhoneHold, {"opcode": Opcode.RTAQ_K}),
-                Case(19, PhoneConnect, {"opcode": Opcode.AH_K}),
-                Case(23, PhoneConnect, {"opcode": Opcode.DSQ_K}),
-                Case(20, PhoneInCall, {"opcode": Opcode.VH_V}),
-                Case(24, PhoneInCall, {"opcode": Opcode.USAI_V}),
-                Case(25, PhoneInCall, {"opcode": Opcode.USAE_V}),
-                Case(22, PhoneRelease, {"opcode": Opcode.AT_V}),
-                Case(26, PhoneHandover, {"opcode": Opcode.USTLN_K}),
-                Case(60, AuthenticationChallenge, {"opcode": Opcode.ZFZ_K}),
-                Case(27, AuthenticationChallenge, {"opcode": Opcode.ZFZQ_K}),
-                Case(28, AuthenticationResponse, {"opcode": Opcode.AP_K}),
-                Case(32, SubscriberPoll, {"opcode": Opcode.MA_M}),
-                Case(42, SubscriberPoll, {"opcode": Opcode.WAF_M}),
-                Case(33, ChannelAssignment, {"opcode": Opcode.VAK_R}),
-                Case(46, ChannelAssignment, {"opcode": Opcode.VAG_R}),
-                Case(35, StationReply, {"opcode": Opcode.EBQ_R}),
-                Case(36, StationReply, {"opcode": Opcode.UBQ_R}),
-                Case(37, StationReply, {"opcode": Opcode.WSK_R}),
-                Case(40, StationReply, {"opcode": Opcode.ATQ_R}),
-                Case(41, StationReply, {"opcode": Opcode.SAR_R}),
-                Case(43, StationReply, {"opcode": Opcode.WBP_R}),
-                Case(44, StationReply, {"opcode": Opcode.WBN_R}),
-                Case(45, StationReply, {"opcode": Opcode.WWBP_R}),
-                Case(38, IdlePoll, {"opcode": Opcode.MLR_M}),
-                Case(39, IdleCall, {"opcode": Opcode.LR_R}),
-                Case(47, EarlyRelease, {"opcode": Opcode.VA_R}),
-                Case(48, StationSignal, {"opcode": Opcode.BQ_K}),
-                Case(49, StationSignal, {"opcode": Opcode.VHQ_K}),
-                Case(50, StationSignal, {"opcode": Opcode.RTA_K}),
-                Case(51, StationSignal, {"opcode": Opcode.AHQ_K}),
-                Case(56, StationSignal, {"opcode": Opcode.DSB_K}),
-                Case(52, StationInCall, {"opcode": Opcode.VHQ1_V}),
-                Case(53, ChargeReport, {"opcode": Opcode.VHQ2_V}),
-                Case(54, StationRelease, {"opcode": Opcode.AF_K}),
-                Case(55, StationRelease, {"opcode": Opcode.AF_V}),
-                Case(57, HandoverOrder, {"opcode": Opcode.DSBI_V}),
-                Case(59, HandoverOrder, {"opcode": Opcode.USBE_V}),
-                Case(58, StationHandover, {"opcode": Opcode.USF_K}),
-                Case(100, CardRegistration, {"card_layout": True, "opcode": Opcode.EM_R}),
-                Case(101, CardRegistration, {"card_layout": True, "opcode": Opcode.UM_R}),
-                Case(107, CardRegistration, {"card_layout": True, "opcode": Opcode.UWK_R}),
-                Case(102, CardCallTransfer, {"card_layout": True, "opcode": Opcode.UWG_R}),
-                Case(106, CardCallTransfer, {"card_layout": True, "opcode": Opcode.NUG_R}),
-                Case(DEFAULT, XStrField("body", b"")),
-            ],
-            frame=Frame(size=8),
+            Registration,
+            CallTransfer,
+            PhoneRequest,
+            CallRequest,
+            PresenceReply,
+            Dialling,
+            PhoneSignal,
+            PhoneHold,
+            PhoneConnect,
+            PhoneInCall,
+            PhoneRelease,
+            PhoneHandover,
+            AuthenticationChallenge,
+            AuthenticationResponse,
+            SubscriberPoll,
+            ChannelAssignment,
+            StationReply,
+            IdlePoll,
+            IdleCall,
+            EarlyRelease,
+            StationSignal,
+            StationInCall,
+            ChargeReport,
+            StationRelease,
+            HandoverOrder,
+            StationHandover,
+            CardRegistration,
+            CardCallTransfer,
+            takes_bytes=True,
         ),
     ]
-
-    def _summary(self) -> str:
-        return f"{shown(self.opcode, Opcode)} {shown(self.body)}"
+    _kind = _codec.Futelg
+    _open_end = "body"
 
     card_layout = Parameter(False)
     """Read EM, UM, UWG, NUG and UWK as a chip-card phone sends them to a station that has `authentication`
     set. A telegram does not show which of its two layouts it has.
     """
-
-    @Instance
-    def from_phone(self) -> Any:
-        """Whether the telegram goes from a phone to the station."""
-        return int(self.opcode) < 32
+    from_phone = Instance()
+    """Whether the telegram goes from a phone to the station."""
 
 
 bind_dissector(Futelg, "futelg")

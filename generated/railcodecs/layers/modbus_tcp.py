@@ -4,8 +4,6 @@
 Licence of the spec: MIT
 """
 
-from typing import Any
-
 from scapy.fields import (
     BitEnumField,
     BitField,
@@ -14,21 +12,15 @@ from scapy.fields import (
     ShortEnumField,
     ShortField,
     XShortField,
-    XStrField,
 )
 
-from .._support.common.display import LabelledEnum
-from .._support.common.display import quantity as quantity_
-from .._support.common.operations import present
-from .._support.layer.building import Fill
-from .._support.layer.captures import bind_dissector
-from .._support.layer.display import ids, shown
-from .._support.layer.fields import LooseBitField
-from .._support.layer.frames import Frame
-from .._support.layer.instances import Instance, Parameter, Positional, StreamInstance
-from .._support.layer.layer import Exchange, Layer
-from .._support.layer.nested import DEFAULT, Case, SwitchField
-from .._support.layer.repeats import RepeatField
+from .. import modbus_tcp as _codec
+from .._support.attributes import Exchanging, Instance, Parameter
+from .._support.bodies import RepeatField, SwitchField
+from .._support.captures import bind_dissector
+from .._support.enums import ids
+from .._support.fields import NumberField
+from .._support.nesting import NestingLayer
 
 __all__ = [
     "Coil",
@@ -56,44 +48,13 @@ __all__ = [
     "WriteSingleRegister",
 ]
 
-
-class Direction(LabelledEnum):
-    UNKNOWN = 0, "Unknown"
-    REQUEST = 1, "Request"
-    RESPONSE = 2, "Response"
-
-
-class Function(LabelledEnum):
-    READ_COILS = 1, "Read coils"
-    READ_DISCRETE_INPUTS = 2, "Read discrete inputs"
-    READ_HOLDING_REGISTERS = 3, "Read holding registers"
-    READ_INPUT_REGISTERS = 4, "Read input registers"
-    WRITE_SINGLE_COIL = 5, "Write single coil"
-    WRITE_SINGLE_REGISTER = 6, "Write single register"
-    WRITE_MULTIPLE_COILS = 15, "Write multiple coils"
-    WRITE_MULTIPLE_REGISTERS = 16, "Write multiple registers"
-    MASK_WRITE_REGISTER = 22, "Mask write register"
-    READ_WRITE_REGISTERS = 23, "Read and write registers"
+Direction = _codec.Direction
+Function = _codec.Function
+Coil = _codec.Coil
+ExceptionCode = _codec.ExceptionCode
 
 
-class Coil(LabelledEnum):
-    OFF = 0, "Off"
-    ON = 65280, "On"
-
-
-class ExceptionCode(LabelledEnum):
-    ILLEGAL_FUNCTION = 1, "Illegal function"
-    ILLEGAL_DATA_ADDRESS = 2, "Illegal data address"
-    ILLEGAL_DATA_VALUE = 3, "Illegal data value"
-    SERVER_DEVICE_FAILURE = 4, "Server device failure"
-    ACKNOWLEDGE = 5, "Acknowledge"
-    SERVER_DEVICE_BUSY = 6, "Server device busy"
-    MEMORY_PARITY_ERROR = 8, "Memory parity error"
-    GATEWAY_PATH_UNAVAILABLE = 10, "Gateway path unavailable"
-    GATEWAY_TARGET_SILENT = 11, "Gateway target device failed to respond"
-
-
-class ReadCoils(Layer):
+class ReadCoils(NestingLayer):
     """Asks for the state of outputs."""
 
     name = "Read coils"
@@ -101,33 +62,21 @@ class ReadCoils(Layer):
         ShortField("address", 0),
         ShortField("quantity", 1),
     ]
-    _checks = {
-        "quantity": [
-            (lambda pkt, item: item >= 1, "must be at least 1"),
-            (lambda pkt, item: item <= 2000, "must be at most 2000"),
-        ],
-    }
-
-    def _summary(self) -> str:
-        return f"Read {self.quantity} coils from {self.address}"
+    _kind = _codec.ReadCoils
 
 
-class ReadCoilsResponse(Layer):
+class ReadCoilsResponse(NestingLayer):
     """The state of the outputs."""
 
     name = "Read coils response"
     fields_desc = [
         ByteField("byte_count", None),
-        RepeatField(LooseBitField("bits", 0, 1, little=True)),
+        RepeatField(NumberField("bits", 0, 1)),
     ]
-    _computed = {"byte_count": lambda pkt: (len(pkt.bits) + 7) // 8}
-    _checks = {"byte_count": [(lambda pkt, item: item == pkt._io.size - 1, "must be _io.size - 1")]}
-
-    def _summary(self) -> str:
-        return f"Coils [{shown(self.bits, bool)}]"
+    _kind = _codec.ReadCoilsResponse
 
 
-class ReadDiscreteInputs(Layer):
+class ReadDiscreteInputs(NestingLayer):
     """Asks for the state of inputs."""
 
     name = "Read discrete inputs"
@@ -135,33 +84,21 @@ class ReadDiscreteInputs(Layer):
         ShortField("address", 0),
         ShortField("quantity", 1),
     ]
-    _checks = {
-        "quantity": [
-            (lambda pkt, item: item >= 1, "must be at least 1"),
-            (lambda pkt, item: item <= 2000, "must be at most 2000"),
-        ],
-    }
-
-    def _summary(self) -> str:
-        return f"Read {self.quantity} inputs from {self.address}"
+    _kind = _codec.ReadDiscreteInputs
 
 
-class ReadDiscreteInputsResponse(Layer):
+class ReadDiscreteInputsResponse(NestingLayer):
     """The state of the inputs."""
 
     name = "Read discrete inputs response"
     fields_desc = [
         ByteField("byte_count", None),
-        RepeatField(LooseBitField("bits", 0, 1, little=True)),
+        RepeatField(NumberField("bits", 0, 1)),
     ]
-    _computed = {"byte_count": lambda pkt: (len(pkt.bits) + 7) // 8}
-    _checks = {"byte_count": [(lambda pkt, item: item == pkt._io.size - 1, "must be _io.size - 1")]}
-
-    def _summary(self) -> str:
-        return f"Inputs [{shown(self.bits, bool)}]"
+    _kind = _codec.ReadDiscreteInputsResponse
 
 
-class ReadHoldingRegisters(Layer):
+class ReadHoldingRegisters(NestingLayer):
     """Asks for registers that can also be written."""
 
     name = "Read holding registers"
@@ -169,44 +106,21 @@ class ReadHoldingRegisters(Layer):
         ShortField("address", 0),
         ShortField("quantity", 1),
     ]
-    _checks = {
-        "quantity": [
-            (lambda pkt, item: item >= 1, "must be at least 1"),
-            (lambda pkt, item: item <= 125, "must be at most 125"),
-        ],
-    }
-
-    def _summary(self) -> str:
-        return f"Read {self.quantity} holding registers from {self.address}"
+    _kind = _codec.ReadHoldingRegisters
 
 
-class ReadHoldingRegistersResponse(Layer):
+class ReadHoldingRegistersResponse(NestingLayer):
     """The values of the registers."""
 
     name = "Read holding registers response"
     fields_desc = [
         ByteField("byte_count", None),
-        RepeatField(
-            ShortField("registers", 0),
-            count=lambda pkt: pkt.byte_count // 2,
-            fill=Fill("byte_count", lambda pkt, size: size * 2),
-        ),
+        RepeatField(ShortField("registers", 0)),
     ]
-    _computed = {"byte_count": lambda pkt: len(pkt.registers) * 2}
-    _checks = {
-        "byte_count": [
-            (
-                lambda pkt, item: item == pkt._io.size - 1 and item % 2 == 0,
-                "must satisfy _ == _io.size - 1 and _ % 2 == 0",
-            ),
-        ],
-    }
-
-    def _summary(self) -> str:
-        return f"Holding registers [{shown(self.registers)}]"
+    _kind = _codec.ReadHoldingRegistersResponse
 
 
-class ReadInputRegisters(Layer):
+class ReadInputRegisters(NestingLayer):
     """Asks for registers that can only be read."""
 
     name = "Read input registers"
@@ -214,44 +128,21 @@ class ReadInputRegisters(Layer):
         ShortField("address", 0),
         ShortField("quantity", 1),
     ]
-    _checks = {
-        "quantity": [
-            (lambda pkt, item: item >= 1, "must be at least 1"),
-            (lambda pkt, item: item <= 125, "must be at most 125"),
-        ],
-    }
-
-    def _summary(self) -> str:
-        return f"Read {self.quantity} input registers from {self.address}"
+    _kind = _codec.ReadInputRegisters
 
 
-class ReadInputRegistersResponse(Layer):
+class ReadInputRegistersResponse(NestingLayer):
     """The values of the registers."""
 
     name = "Read input registers response"
     fields_desc = [
         ByteField("byte_count", None),
-        RepeatField(
-            ShortField("registers", 0),
-            count=lambda pkt: pkt.byte_count // 2,
-            fill=Fill("byte_count", lambda pkt, size: size * 2),
-        ),
+        RepeatField(ShortField("registers", 0)),
     ]
-    _computed = {"byte_count": lambda pkt: len(pkt.registers) * 2}
-    _checks = {
-        "byte_count": [
-            (
-                lambda pkt, item: item == pkt._io.size - 1 and item % 2 == 0,
-                "must satisfy _ == _io.size - 1 and _ % 2 == 0",
-            ),
-        ],
-    }
-
-    def _summary(self) -> str:
-        return f"Input registers [{shown(self.registers)}]"
+    _kind = _codec.ReadInputRegistersResponse
 
 
-class WriteSingleCoil(Layer):
+class WriteSingleCoil(NestingLayer):
     """Sets one output. The response repeats the request."""
 
     name = "Write single coil"
@@ -259,13 +150,10 @@ class WriteSingleCoil(Layer):
         ShortField("address", 0),
         ShortEnumField("state", Coil.OFF, ids(Coil)),
     ]
-    _checks = {"state": [(lambda pkt, item: int(item) in (0, 65280), "must be a value of coil")]}
-
-    def _summary(self) -> str:
-        return f"Write coil {self.address}: {shown(self.state, Coil)}"
+    _kind = _codec.WriteSingleCoil
 
 
-class WriteSingleRegister(Layer):
+class WriteSingleRegister(NestingLayer):
     """Sets one holding register. The response repeats the request."""
 
     name = "Write single register"
@@ -273,12 +161,10 @@ class WriteSingleRegister(Layer):
         ShortField("address", 0),
         ShortField("value", 0),
     ]
-
-    def _summary(self) -> str:
-        return f"Write register {self.address}: {self.value}"
+    _kind = _codec.WriteSingleRegister
 
 
-class WriteMultipleCoils(Layer):
+class WriteMultipleCoils(NestingLayer):
     """Sets a run of outputs."""
 
     name = "Write multiple coils"
@@ -286,30 +172,13 @@ class WriteMultipleCoils(Layer):
         ShortField("address", 0),
         ShortField("quantity", None),
         ByteField("byte_count", None),
-        RepeatField(
-            LooseBitField("bits", 0, 1, little=True),
-            count=lambda pkt: pkt.quantity,
-            fill=Fill("quantity"),
-        ),
-        RepeatField(
-            LooseBitField("reserved", 0, 1, little=True),
-            count=lambda pkt: (8 - pkt.quantity % 8) % 8,
-        ),
+        RepeatField(NumberField("bits", 0, 1)),
+        RepeatField(NumberField("reserved", 0, 1)),
     ]
-    _computed = {"quantity": 1, "byte_count": lambda pkt: (pkt.quantity + 7) // 8}
-    _checks = {
-        "quantity": [
-            (lambda pkt, item: item >= 1, "must be at least 1"),
-            (lambda pkt, item: item <= 1968, "must be at most 1968"),
-        ],
-        "byte_count": [(lambda pkt, item: item == (pkt.quantity + 7) // 8, "must be (quantity + 7) / 8")],
-    }
-
-    def _summary(self) -> str:
-        return f"Write coils from {self.address} [{shown(self.bits, bool)}]"
+    _kind = _codec.WriteMultipleCoils
 
 
-class WriteMultipleCoilsResponse(Layer):
+class WriteMultipleCoilsResponse(NestingLayer):
     """Says which outputs were set."""
 
     name = "Write multiple coils response"
@@ -317,18 +186,10 @@ class WriteMultipleCoilsResponse(Layer):
         ShortField("address", 0),
         ShortField("quantity", 1),
     ]
-    _checks = {
-        "quantity": [
-            (lambda pkt, item: item >= 1, "must be at least 1"),
-            (lambda pkt, item: item <= 1968, "must be at most 1968"),
-        ],
-    }
-
-    def _summary(self) -> str:
-        return f"Wrote {self.quantity} coils from {self.address}"
+    _kind = _codec.WriteMultipleCoilsResponse
 
 
-class WriteMultipleRegisters(Layer):
+class WriteMultipleRegisters(NestingLayer):
     """Sets a run of holding registers."""
 
     name = "Write multiple registers"
@@ -336,22 +197,12 @@ class WriteMultipleRegisters(Layer):
         ShortField("address", 0),
         ShortField("quantity", None),
         ByteField("byte_count", None),
-        RepeatField(ShortField("registers", 0), count=lambda pkt: pkt.quantity, fill=Fill("quantity")),
+        RepeatField(ShortField("registers", 0)),
     ]
-    _computed = {"quantity": 1, "byte_count": lambda pkt: pkt.quantity * 2}
-    _checks = {
-        "quantity": [
-            (lambda pkt, item: item >= 1, "must be at least 1"),
-            (lambda pkt, item: item <= 123, "must be at most 123"),
-        ],
-        "byte_count": [(lambda pkt, item: item == pkt.quantity * 2, "must be quantity * 2")],
-    }
-
-    def _summary(self) -> str:
-        return f"Write registers from {self.address} [{shown(self.registers)}]"
+    _kind = _codec.WriteMultipleRegisters
 
 
-class WriteMultipleRegistersResponse(Layer):
+class WriteMultipleRegistersResponse(NestingLayer):
     """Says which registers were set."""
 
     name = "Write multiple registers response"
@@ -359,18 +210,10 @@ class WriteMultipleRegistersResponse(Layer):
         ShortField("address", 0),
         ShortField("quantity", 1),
     ]
-    _checks = {
-        "quantity": [
-            (lambda pkt, item: item >= 1, "must be at least 1"),
-            (lambda pkt, item: item <= 123, "must be at most 123"),
-        ],
-    }
-
-    def _summary(self) -> str:
-        return f"Wrote {self.quantity} registers from {self.address}"
+    _kind = _codec.WriteMultipleRegistersResponse
 
 
-class MaskWriteRegister(Layer):
+class MaskWriteRegister(NestingLayer):
     """Changes some bits of a holding register. The response repeats the request."""
 
     name = "Mask write register"
@@ -379,15 +222,10 @@ class MaskWriteRegister(Layer):
         XShortField("and_mask", 0x00),
         XShortField("or_mask", 0x00),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            f"Mask register {self.address} with AND {quantity_(self.and_mask, hexadecimal=True)}, OR ",
-            f"{quantity_(self.or_mask, hexadecimal=True)}",
-        ])
+    _kind = _codec.MaskWriteRegister
 
 
-class ReadWriteRegisters(Layer):
+class ReadWriteRegisters(NestingLayer):
     """Sets one run of holding registers, then reads another."""
 
     name = "Read and write registers"
@@ -397,71 +235,33 @@ class ReadWriteRegisters(Layer):
         ShortField("write_address", 0),
         ShortField("write_quantity", None),
         ByteField("byte_count", None),
-        RepeatField(
-            ShortField("registers", 0),
-            count=lambda pkt: pkt.write_quantity,
-            fill=Fill("write_quantity"),
-        ),
+        RepeatField(ShortField("registers", 0)),
     ]
-    _computed = {"write_quantity": 1, "byte_count": lambda pkt: pkt.write_quantity * 2}
-    _checks = {
-        "quantity": [
-            (lambda pkt, item: item >= 1, "must be at least 1"),
-            (lambda pkt, item: item <= 125, "must be at most 125"),
-        ],
-        "write_quantity": [
-            (lambda pkt, item: item >= 1, "must be at least 1"),
-            (lambda pkt, item: item <= 121, "must be at most 121"),
-        ],
-        "byte_count": [(lambda pkt, item: item == pkt.write_quantity * 2, "must be write_quantity * 2")],
-    }
-
-    def _summary(self) -> str:
-        return "".join([
-            f"Write registers from {self.write_address} [{shown(self.registers)}], read {self.quantity}",
-            f" from {self.address}",
-        ])
+    _kind = _codec.ReadWriteRegisters
 
 
-class ReadWriteRegistersResponse(Layer):
+class ReadWriteRegistersResponse(NestingLayer):
     """The values of the registers that were read."""
 
     name = "Read and write registers response"
     fields_desc = [
         ByteField("byte_count", None),
-        RepeatField(
-            ShortField("registers", 0),
-            count=lambda pkt: pkt.byte_count // 2,
-            fill=Fill("byte_count", lambda pkt, size: size * 2),
-        ),
+        RepeatField(ShortField("registers", 0)),
     ]
-    _computed = {"byte_count": lambda pkt: len(pkt.registers) * 2}
-    _checks = {
-        "byte_count": [
-            (
-                lambda pkt, item: item == pkt._io.size - 1 and item % 2 == 0,
-                "must satisfy _ == _io.size - 1 and _ % 2 == 0",
-            ),
-        ],
-    }
-
-    def _summary(self) -> str:
-        return f"Registers [{shown(self.registers)}]"
+    _kind = _codec.ReadWriteRegistersResponse
 
 
-class ExceptionResponse(Layer):
+class ExceptionResponse(NestingLayer):
     """A server's answer to a request that it cannot carry out."""
 
     name = "Exception response"
     fields_desc = [
         ByteEnumField("code", ExceptionCode.ILLEGAL_FUNCTION, ids(ExceptionCode)),
     ]
-
-    def _summary(self) -> str:
-        return f"{shown(self._parent.function, Function)} refused: {shown(self.code, ExceptionCode)}"
+    _kind = _codec.ExceptionResponse
 
 
-class ModbusTcp(Layer):
+class ModbusTcp(Exchanging, NestingLayer):
     """One Modbus message in a TCP stream: the functions for coils, inputs and registers, and exceptions.
     The port is 502. This dissector does not take that port from Wireshark's own `mbtcp`: choose it with
     "Decode As".
@@ -485,82 +285,43 @@ class ModbusTcp(Layer):
         BitEnumField("function", None, 7, ids(Function)),
         SwitchField(
             "pdu",
-            lambda pkt: 0x200 if pkt.is_exception else (0x100 if present(pkt.is_response, "is_response") and not pkt.is_echoed else 0) + int(pkt.function),
-            [
-                Case(0x01, ReadCoils, {"function": Function.READ_COILS}),
-                Case(0x101, ReadCoilsResponse, {"function": Function.READ_COILS}),
-                Case(0x02, ReadDiscreteInputs, {"function": Function.READ_DISCRETE_INPUTS}),
-                Case(0x102, ReadDiscreteInputsResponse, {"function": Function.READ_DISCRETE_INPUTS}),
-                Case(0x03, ReadHoldingRegisters, {"function": Function.READ_HOLDING_REGISTERS}),
-                Case(0x103, ReadHoldingRegistersResponse, {"function": Function.READ_HOLDING_REGISTERS}),
-                Case(0x04, ReadInputRegisters, {"function": Function.READ_INPUT_REGISTERS}),
-                Case(0x104, ReadInputRegistersResponse, {"function": Function.READ_INPUT_REGISTERS}),
-                Case(0x05, WriteSingleCoil, {"function": Function.WRITE_SINGLE_COIL}),
-                Case(0x06, WriteSingleRegister, {"function": Function.WRITE_SINGLE_REGISTER}),
-                Case(0x0F, WriteMultipleCoils, {"function": Function.WRITE_MULTIPLE_COILS}),
-                Case(0x10F, WriteMultipleCoilsResponse, {"function": Function.WRITE_MULTIPLE_COILS}),
-                Case(0x10, WriteMultipleRegisters, {"function": Function.WRITE_MULTIPLE_REGISTERS}),
-                Case(0x110, WriteMultipleRegistersResponse, {"function": Function.WRITE_MULTIPLE_REGISTERS}),
-                Case(0x16, MaskWriteRegister, {"function": Function.MASK_WRITE_REGISTER}),
-                Case(0x17, ReadWriteRegisters, {"function": Function.READ_WRITE_REGISTERS}),
-                Case(0x117, ReadWriteRegistersResponse, {"function": Function.READ_WRITE_REGISTERS}),
-                Case(0x200, ExceptionResponse, {"is_exception": 1}),
-                Case(DEFAULT, XStrField("pdu", b"")),
-            ],
-            frame=Frame(size=lambda pkt: pkt.length - 2, fill=Fill("length", lambda pkt, size: size + 2)),
+            ReadCoils,
+            ReadCoilsResponse,
+            ReadDiscreteInputs,
+            ReadDiscreteInputsResponse,
+            ReadHoldingRegisters,
+            ReadHoldingRegistersResponse,
+            ReadInputRegisters,
+            ReadInputRegistersResponse,
+            WriteSingleCoil,
+            WriteSingleRegister,
+            WriteMultipleCoils,
+            WriteMultipleCoilsResponse,
+            WriteMultipleRegisters,
+            WriteMultipleRegistersResponse,
+            MaskWriteRegister,
+            ReadWriteRegisters,
+            ReadWriteRegistersResponse,
+            ExceptionResponse,
+            takes_bytes=True,
         ),
     ]
-    _computed = {"length": 2, "function": Function.READ_COILS}
-    _checks = {
-        "protocol_id": [(lambda pkt, item: item == 0, "must be 0")],
-        "length": [
-            (lambda pkt, item: item >= 2, "must be at least 2"),
-            (lambda pkt, item: item <= 254, "must be at most 254"),
-        ],
-    }
-    _units = {"length": ("bytes", 1)}
-    _exchange = Exchange(
-        request=lambda pkt: not pkt.is_exception and not present(pkt.is_response, "is_response"),
-        reply=lambda pkt: pkt.is_exception or present(pkt.is_response, "is_response") or pkt.is_echoed and pkt.direction_ != Direction.REQUEST,
-        key=lambda pkt: [pkt.transaction_id, pkt.unit_id, pkt.function],
-    )
-
-    def _summary(self) -> str:
-        return f"Transaction {self.transaction_id}, unit {self.unit_id}: {shown(self.pdu)}"
+    _kind = _codec.ModbusTcp
+    _attributes = {"direction_": "direction"}
+    _open_end = "pdu"
 
     direction_ = Parameter(Direction.UNKNOWN)
     """Which way the message went, where that is known."""
-
-    @Instance
-    def is_echoed(self) -> Any:
-        """Whether the response to this function repeats the request."""
-        return self.function in (Function.WRITE_SINGLE_COIL, Function.WRITE_SINGLE_REGISTER, Function.MASK_WRITE_REGISTER)
-
-    first_byte = Positional(
-        ByteField("first_byte", None),
-        position=8,
-        condition=lambda pkt: pkt.length == 6 and int(pkt.function) <= 2,
-    )
+    is_echoed = Instance()
+    """Whether the response to this function repeats the request."""
+    first_byte = Instance(streamed=True)
     """Looked at in advance. In a response it is the byte count."""
-
-    read_quantity = Positional(
-        ShortField("read_quantity", None),
-        position=10,
-        condition=lambda pkt: pkt.length == 6 and int(pkt.function) <= 2 or pkt.length >= 11 and pkt.function == Function.READ_WRITE_REGISTERS,
-    )
+    read_quantity = Instance(streamed=True)
     """Looked at in advance. In a request it is the number of items to read."""
-
-    write_count = Positional(
-        ByteField("write_count", None),
-        position=16,
-        condition=lambda pkt: pkt.length >= 11 and pkt.function == Function.READ_WRITE_REGISTERS,
-    )
+    write_count = Instance(streamed=True)
     """Looked at in advance. In a request it is the byte count."""
-
-    @StreamInstance
-    def is_response(self) -> Any:
-        """Whether the message is read as a response."""
-        return self.direction_ == Direction.RESPONSE if self.direction_ != Direction.UNKNOWN else True if self.is_exception else self.length != 6 or self.first_byte == 3 and (self.read_quantity == 0 or self.read_quantity > 2000) if self.function in (Function.READ_COILS, Function.READ_DISCRETE_INPUTS) else self.length != 6 if self.function in (Function.READ_HOLDING_REGISTERS, Function.READ_INPUT_REGISTERS) else self.length == 6 if self.function in (Function.WRITE_MULTIPLE_COILS, Function.WRITE_MULTIPLE_REGISTERS) else self.function == Function.READ_WRITE_REGISTERS and (self.length < 11 or self.write_count != self.length - 11 or self.read_quantity == 0 or self.read_quantity > 125)
+    is_response = Instance(streamed=True)
+    """Whether the message is read as a response."""
 
 
 bind_dissector(ModbusTcp, "ksy_modbus_tcp")

@@ -4,8 +4,6 @@
 Licence of the spec: MIT
 """
 
-from typing import Any
-
 from scapy.fields import (
     BitEnumField,
     BitField,
@@ -17,16 +15,12 @@ from scapy.fields import (
     XStrFixedLenField,
 )
 
-from .._support.common.display import LabelledEnum
-from .._support.layer.building import Fill
-from .._support.layer.captures import bind_dissector
-from .._support.layer.display import ids, shown
-from .._support.layer.fields import Conditional
-from .._support.layer.frames import Frame
-from .._support.layer.instances import Instance
-from .._support.layer.layer import Exchange, Layer
-from .._support.layer.nested import DEFAULT, Case, SwitchField
-from .._support.layer.repeats import RepeatField
+from .. import pdnet as _codec
+from .._support.attributes import Conditional, Exchanging, Instance
+from .._support.bodies import RepeatField, SwitchField
+from .._support.captures import bind_dissector
+from .._support.enums import ids
+from .._support.nesting import NestingLayer
 
 __all__ = [
     "Area",
@@ -48,43 +42,14 @@ __all__ = [
     "UserTelegram",
 ]
 
-
-class Area(LabelledEnum):
-    INPUT = 256, "Input area"
-    OUTPUT = 512, "Output area"
-
-
-class Side(LabelledEnum):
-    SIDE2 = 0, "Side 2"
-    SIDE1 = 1, "Side 1"
+Area = _codec.Area
+Side = _codec.Side
+TelegramType = _codec.TelegramType
+Service = _codec.Service
+AuxValue = _codec.AuxValue
 
 
-class TelegramType(LabelledEnum):
-    RENAMING = 199, "Renaming"
-    REMOTE_CALL = 220, "Service call to another controller"
-    REMOTE_REPLY = 221, "Reply from another controller"
-    LOCAL_CALL = 250, "Service call to own controller"
-    LOCAL_REPLY = 251, "Reply from own controller"
-
-
-class Service(LabelledEnum):
-    CLEAR_ERROR_FLAGS = 0, "Clear error flags"
-    CONTROLLER_STATUS = 1, "Controller status"
-    RAILWAY_STATUS = 11, "Railway status"
-    MASTER_PERMISSION = 140, "Master permission"
-    START_UNNAMING = 141, "Start un-naming"
-    CHANGE_AUX_VALUES = 142, "Change auxiliary values"
-    LIFE_LIST = 240, "Life list"
-    RESTART = 255, "Restart"
-
-
-class AuxValue(LabelledEnum):
-    UNNAMED = 128, "Unnamed"
-    NAMED = 129, "Named"
-    NONE = 255, "Nothing"
-
-
-class UserTelegram(Layer):
+class UserTelegram(NestingLayer):
     """Up to 115 bytes that PDnet carries unchanged from one PLC to another.
 
     See PDnet Zugbus, 3.2 "Anwenderspezifische Datenübertragung"
@@ -94,12 +59,11 @@ class UserTelegram(Layer):
     fields_desc = [
         XStrField("user_data", b""),
     ]
+    _kind = _codec.UserTelegram
+    _open_end = "user_data"
 
-    def _summary(self) -> str:
-        return f"User telegram {shown(self.user_data)}"
 
-
-class Renaming(Layer):
+class Renaming(NestingLayer):
     """The master's broadcast to every slave's PLC, which must then restart its own controller.
 
     See PDnet Zugbus, 7.6.1 "Neutaufe Telegramm"
@@ -109,12 +73,11 @@ class Renaming(Layer):
     fields_desc = [
         ByteField("command_", 1),
     ]
+    _kind = _codec.Renaming
+    _attributes = {"command_": "command"}
 
-    def _summary(self) -> str:
-        return "Renaming telegram"
 
-
-class MasterPermission(Layer):
+class MasterPermission(NestingLayer):
     """Makes the PLC's own controller the master, which then names the train. Only an unnamed one obeys.
 
     See PDnet Zugbus, 7.5.8 "Master-Erlaubnis"
@@ -126,12 +89,10 @@ class MasterPermission(Layer):
         ByteField("byte_17", 31),
         ByteField("main_direction", 0),
     ]
-
-    def _summary(self) -> str:
-        return f"(stations 2 to 32 on side {1 if self.main_direction == 0 else 2})"
+    _kind = _codec.MasterPermission
 
 
-class ChangeAuxValues(Layer):
+class ChangeAuxValues(NestingLayer):
     """Sets what a named controller sends on its auxiliary channels. 255 keeps a channel's value.
 
     See PDnet Zugbus, 7.5.6 "Ändere TX-AUX-Werte"
@@ -142,18 +103,10 @@ class ChangeAuxValues(Layer):
         ByteEnumField("tx_aux1", AuxValue.NONE, ids(AuxValue)),
         ByteEnumField("tx_aux2", AuxValue.NONE, ids(AuxValue)),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            "(side 1 ",
-            "unchanged" if self.tx_aux1 == AuxValue.NONE else "sends " + str(int(self.tx_aux1)),
-            ", side 2 ",
-            "unchanged" if self.tx_aux2 == AuxValue.NONE else "sends " + str(int(self.tx_aux2)),
-            ")",
-        ])
+    _kind = _codec.ChangeAuxValues
 
 
-class ServiceCall(Layer):
+class ServiceCall(NestingLayer):
     """An order from a PLC to a controller: to its own with telegram type 250, to another with 220. Only
     two services have arguments.
 
@@ -163,32 +116,14 @@ class ServiceCall(Layer):
     name = "Service call"
     fields_desc = [
         ByteEnumField("service", None, ids(Service)),
-        Conditional(
-            LEShortField("data_length", None),
-            lambda pkt: pkt.service in (Service.MASTER_PERMISSION, Service.CHANGE_AUX_VALUES),
-        ),
-        Conditional(
-            SwitchField(
-                "arguments",
-                lambda pkt: pkt.service,
-                [
-                    Case(Service.MASTER_PERMISSION, MasterPermission, {"service": Service.MASTER_PERMISSION}),
-                    Case(Service.CHANGE_AUX_VALUES, ChangeAuxValues, {"service": Service.CHANGE_AUX_VALUES}),
-                    Case(DEFAULT, XStrField("arguments", b"")),
-                ],
-                frame=Frame(size=lambda pkt: pkt.data_length, fill=Fill("data_length")),
-            ),
-            lambda pkt: pkt.service in (Service.MASTER_PERMISSION, Service.CHANGE_AUX_VALUES),
-        ),
+        Conditional(LEShortField("data_length", None)),
+        Conditional(SwitchField("arguments", MasterPermission, ChangeAuxValues, takes_bytes=True)),
     ]
-    _computed = {"service": Service.CONTROLLER_STATUS}
-    _units = {"data_length": ("bytes", 1)}
-
-    def _summary(self) -> str:
-        return f"{shown(self.service, Service)} call {shown(self.arguments)}"
+    _kind = _codec.ServiceCall
+    _open_end = "arguments"
 
 
-class ControllerStatus(Layer):
+class ControllerStatus(NestingLayer):
     """Diagnosis for commissioning. Undocumented: its layout. Inferred: a data length, as in the other
     replies.
 
@@ -199,12 +134,11 @@ class ControllerStatus(Layer):
     fields_desc = [
         XStrField("status_data", b""),
     ]
+    _kind = _codec.ControllerStatus
+    _open_end = "status_data"
 
-    def _summary(self) -> str:
-        return shown(self.status_data)
 
-
-class RailwayStatus(Layer):
+class RailwayStatus(NestingLayer):
     """The status flags of the input area, one to a byte, and the state of both auxiliary channels.
 
     See PDnet Zugbus, 7.6.2 "Antwort auf Bahn-Sonderfunktion" and 7.12 "Auswertung der seriellen
@@ -230,16 +164,11 @@ class RailwayStatus(Layer):
         ByteField("rx_aux2_count", 0),
         ByteEnumField("tx_aux2", AuxValue.NONE, ids(AuxValue)),
     ]
-
-    def _summary(self) -> str:
-        return "".join([
-            "(",
-            "unnamed" if self.named == 0 else "slave" if self.is_master == 0 else "master",
-            f", side 1 hears {shown(self.rx_aux1, AuxValue)}, side 2 hears {shown(self.rx_aux2, AuxValue)})",
-        ])
+    _kind = _codec.RailwayStatus
+    _attributes = {"direction_": "direction"}
 
 
-class LifeList(Layer):
+class LifeList(NestingLayer):
     """The stations to which a controller has a connection.
 
     See PDnet Zugbus, 7.6.3 "Antwort auf Abfrage Lifeliste"
@@ -248,18 +177,16 @@ class LifeList(Layer):
     name = "Life list"
     fields_desc = [
         ByteField("reserved7", 0),
-        RepeatField(ByteField("alive", 0), count=63),
+        RepeatField(ByteField("alive", 0)),
         ByteField("master_recent", 0),
         ByteField("station_count", 0),
         ByteField("last_low_station", 0),
         ByteField("last_high_station", 255),
     ]
-
-    def _summary(self) -> str:
-        return f"({self.station_count} stations)"
+    _kind = _codec.LifeList
 
 
-class ServiceReply(Layer):
+class ServiceReply(NestingLayer):
     """The answer to a query: telegram type 251 answers 250, and 221 answers 220.
 
     See PDnet Zugbus, 7.6 "Sondertelegramme"
@@ -269,33 +196,16 @@ class ServiceReply(Layer):
     fields_desc = [
         ByteEnumField("service", None, ids(Service)),
         LEShortField("data_length", None),
-        SwitchField(
-            "data",
-            lambda pkt: -1 if pkt.call == Service.RAILWAY_STATUS and pkt.data_length != 22 else int(pkt.call),
-            [
-                Case(1, ControllerStatus, {"service": Service.CONTROLLER_STATUS}),
-                Case(11, RailwayStatus, {"service": Service.CONTROLLER_STATUS, "data_length": 22}),
-                Case(240, LifeList, {"service": Service.LIFE_LIST, "data_length": 68}),
-                Case(DEFAULT, XStrField("data", b"")),
-            ],
-            frame=Frame(size=lambda pkt: pkt.data_length, fill=Fill("data_length")),
-        ),
+        SwitchField("data", ControllerStatus, RailwayStatus, LifeList, takes_bytes=True),
     ]
-    _computed = {"service": Service.CONTROLLER_STATUS}
-    _units = {"data_length": ("bytes", 1)}
+    _kind = _codec.ServiceReply
+    _open_end = "data"
 
-    def _summary(self) -> str:
-        return f"{shown(self.call, Service)} reply {shown(self.data)}"
-
-    @Instance
-    def call(self) -> Any:
-        """The call that is answered. Our choice: a railway status is known by 1 or 11 with 22 bytes of
-        data.
-        """
-        return Service.RAILWAY_STATUS if self.service == Service.CONTROLLER_STATUS and self.data_length == 22 else self.service
+    call = Instance()
+    """The call that is answered. Our choice: a railway status is known by 1 or 11 with 22 bytes of data."""
 
 
-class InputArea(Layer):
+class InputArea(NestingLayer):
     """What the controller writes for the PLC: its status, and the telegram that it last received.
 
     See PDnet Zugbus, 7.1 "Der Eingabebereich" and 7.3 "Statusflags"
@@ -323,40 +233,17 @@ class InputArea(Layer):
         ByteField("reserved3", 0),
         ByteField("length", None),
         ByteField("reserved4", 0),
-        Conditional(ByteEnumField("telegram_type", None, ids(TelegramType)), lambda pkt: pkt.length > 0),
+        Conditional(ByteEnumField("telegram_type", None, ids(TelegramType))),
         Conditional(
-            SwitchField(
-                "telegram",
-                lambda pkt: 11 if int(pkt.telegram_type) >= 11 and int(pkt.telegram_type) <= 198 else int(pkt.telegram_type),
-                [
-                    Case(11, UserTelegram, {"telegram_type": 11}),
-                    Case(199, Renaming, {"telegram_type": TelegramType.RENAMING}),
-                    Case(250, ServiceCall, {"telegram_type": TelegramType.LOCAL_CALL}),
-                    Case(220, ServiceCall, {"telegram_type": TelegramType.REMOTE_CALL}),
-                    Case(251, ServiceReply, {"telegram_type": TelegramType.LOCAL_REPLY}),
-                    Case(221, ServiceReply, {"telegram_type": TelegramType.REMOTE_REPLY}),
-                    Case(DEFAULT, XStrField("telegram", b"")),
-                ],
-                frame=Frame(size=lambda pkt: pkt.length - 1, fill=Fill("length", lambda pkt, size: size + 1)),
-            ),
-            lambda pkt: pkt.length > 0,
+            SwitchField("telegram", UserTelegram, Renaming, ServiceCall, ServiceReply, takes_bytes=True),
         ),
     ]
-    _checks = {
-        "own_address": [(lambda pkt, item: item <= 63, "must be at most 63")],
-        "station": [(lambda pkt, item: item <= 63, "must be at most 63")],
-        "length": [(lambda pkt, item: item <= 116, "must be at most 116")],
-    }
-    _units = {"length": ("bytes", 1)}
-
-    def _summary(self) -> str:
-        return "".join([
-            "From station " + str(self.station) + ", type " + str(int(self.telegram_type)) + ":" if self.length > 0 else "Status: unnamed" if self.own_address == 0 else "Status: station " + str(self.own_address) + ("" if self.named else ", logging in") + ("" if self.master_connected else ", master lost") + ", " + str(self.station_count) + " alive",
-            f" {shown(self.telegram)}",
-        ])
+    _kind = _codec.InputArea
+    _attributes = {"direction_": "direction"}
+    _open_end = "telegram"
 
 
-class OutputArea(Layer):
+class OutputArea(NestingLayer):
     """What the PLC writes for the controller: the telegram to send.
 
     See PDnet Zugbus, 7.2 "Der Ausgabebereich"
@@ -371,39 +258,16 @@ class OutputArea(Layer):
         ByteField("reserved3", 0),
         ByteField("length", None),
         ByteField("reserved4", 0),
-        Conditional(ByteEnumField("telegram_type", None, ids(TelegramType)), lambda pkt: pkt.length > 0),
+        Conditional(ByteEnumField("telegram_type", None, ids(TelegramType))),
         Conditional(
-            SwitchField(
-                "telegram",
-                lambda pkt: 11 if int(pkt.telegram_type) >= 11 and int(pkt.telegram_type) <= 198 else int(pkt.telegram_type),
-                [
-                    Case(11, UserTelegram, {"telegram_type": 11}),
-                    Case(199, Renaming, {"telegram_type": TelegramType.RENAMING}),
-                    Case(250, ServiceCall, {"telegram_type": TelegramType.LOCAL_CALL}),
-                    Case(220, ServiceCall, {"telegram_type": TelegramType.REMOTE_CALL}),
-                    Case(251, ServiceReply, {"telegram_type": TelegramType.LOCAL_REPLY}),
-                    Case(221, ServiceReply, {"telegram_type": TelegramType.REMOTE_REPLY}),
-                    Case(DEFAULT, XStrField("telegram", b"")),
-                ],
-                frame=Frame(size=lambda pkt: pkt.length - 1, fill=Fill("length", lambda pkt, size: size + 1)),
-            ),
-            lambda pkt: pkt.length > 0,
+            SwitchField("telegram", UserTelegram, Renaming, ServiceCall, ServiceReply, takes_bytes=True),
         ),
     ]
-    _checks = {
-        "station": [(lambda pkt, item: item <= 63, "must be at most 63")],
-        "length": [(lambda pkt, item: item <= 116, "must be at most 116")],
-    }
-    _units = {"length": ("bytes", 1)}
-
-    def _summary(self) -> str:
-        return "".join([
-            "Output area, empty" if self.length == 0 else "To station " + str(self.station) + ", type " + str(int(self.telegram_type)) + ":",
-            f" {shown(self.telegram)}",
-        ])
+    _kind = _codec.OutputArea
+    _open_end = "telegram"
 
 
-class Pdnet(Layer):
+class Pdnet(Exchanging, NestingLayer):
     """One of the two 128-byte areas of the dual-port memory between a PLC and its PDnet controller, led by
     the area's offset in that memory. The areas are named from the PLC's side: it reads the input area
     and writes the output area. An area holds one telegram or none; the bytes after it are left-overs.
@@ -416,29 +280,10 @@ class Pdnet(Layer):
     name = "PDnet area"
     fields_desc = [
         ShortEnumField("area", None, ids(Area)),
-        SwitchField(
-            "image",
-            lambda pkt: pkt.area,
-            [
-                Case(Area.INPUT, InputArea, {"area": Area.INPUT}),
-                Case(Area.OUTPUT, OutputArea, {"area": Area.OUTPUT}),
-                Case(DEFAULT, XStrField("image", b"")),
-            ],
-            frame=Frame(size=128),
-        ),
+        SwitchField("image", InputArea, OutputArea, takes_bytes=True),
     ]
-    _computed = {"area": Area.OUTPUT}
-    _exchange = Exchange(
-        request=lambda pkt: pkt.area == Area.OUTPUT and pkt.image.length > 1 and pkt.image.telegram_type in (TelegramType.LOCAL_CALL, TelegramType.REMOTE_CALL) and pkt.image.telegram.service in (Service.CONTROLLER_STATUS, Service.RAILWAY_STATUS, Service.LIFE_LIST),
-        reply=lambda pkt: pkt.area == Area.INPUT and pkt.image.length > 1 and pkt.image.telegram_type in (TelegramType.LOCAL_REPLY, TelegramType.REMOTE_REPLY),
-        key=lambda pkt: [
-            (256 if pkt.image.telegram_type == TelegramType.LOCAL_CALL else pkt.image.station) if pkt.area == Area.OUTPUT else 256 if pkt.image.telegram_type == TelegramType.LOCAL_REPLY else pkt.image.station,
-            int(pkt.image.telegram.service) if pkt.area == Area.OUTPUT else int(pkt.image.telegram.call),
-        ],
-    )
-
-    def _summary(self) -> str:
-        return shown(self.image)
+    _kind = _codec.Pdnet
+    _open_end = "image"
 
 
 bind_dissector(Pdnet, "pdnet")

@@ -4,19 +4,14 @@
 Licence of the spec: MIT
 """
 
-from scapy.fields import ByteEnumField, ByteField, ShortField, StrFixedLenField, XShortField, XStrField
+from scapy.fields import ByteEnumField, ByteField, ShortField, StrFixedLenField, XShortField
 
-from .._support.common.checksums import Algorithm
-from .._support.common.display import LabelledEnum
-from .._support.layer.building import Fill
-from .._support.layer.captures import bind_dissector
-from .._support.layer.checksums import Checksum
-from .._support.layer.display import ids, shown
-from .._support.layer.frames import Frame
-from .._support.layer.layer import Layer
-from .._support.layer.nested import DEFAULT, Case, NestedField, SwitchField
-from .._support.layer.repeats import RepeatField
-from .._support.layer.strings import TextField
+from .. import prosigma_reference as _codec
+from .._support.bodies import NestedField, RepeatField, SwitchField
+from .._support.captures import bind_dissector
+from .._support.enums import ids
+from .._support.fields import TextField
+from .._support.nesting import NestingLayer
 
 __all__ = [
     "Acknowledgement",
@@ -30,40 +25,12 @@ __all__ = [
     "State",
 ]
 
-
-class Kind(LabelledEnum):
-    ELEMENT_REPLICATION = 1, "Element replication"
-    GENERAL_QUERY = 2, "General query"
-    ELEMENT_STATUS = 3, "Element status"
-    ACKNOWLEDGEMENT = 4, "Acknowledgement"
+Kind = _codec.Kind
+ElementClass = _codec.ElementClass
+State = _codec.State
 
 
-class ElementClass(LabelledEnum):
-    POINT = 1, "Point"
-    SIGNAL = 2, "Signal"
-    ROUTE_END = 3, "Route end"
-    BLOCK_DIRECTION = 4, "Block direction"
-    BLOCK_SIGNAL = 5, "Block signal"
-
-
-class State(LabelledEnum):
-    INVALID = 0
-    NO_POSITION = 16, "no end position"
-    LEFT = 17
-    RIGHT = 18
-    STOP = 32
-    CLEAR = 33
-    PERMISSIVE = 34, "permissive stop"
-    LIMITED = 35, "clear at limited speed"
-    FREE = 48
-    LOCKED = 49
-    AUXILIARY_RELEASE = 50, "auxiliary release"
-    SIGNALS_TO_STOP = 64, "block signals to stop"
-    NORMAL = 65
-    REVERSE = 66
-
-
-class Element(Layer):
+class Element(NestingLayer):
     """An element and its state."""
 
     name = "Element"
@@ -71,46 +38,31 @@ class Element(Layer):
         ByteEnumField("element_class", ElementClass.POINT, ids(ElementClass)),
         ByteEnumField("state", State.INVALID, ids(State)),
         ByteField("name_length", None),
-        TextField(
-            "name_",
-            "",
-            "utf-8",
-            frame=Frame(size=lambda pkt: pkt.name_length, fill=Fill("name_length")),
-        ),
+        TextField("name_", ""),
     ]
-    _units = {"name_length": ("bytes", 1)}
-
-    def _summary(self) -> str:
-        return f"{shown(self.element_class, ElementClass)} {self.name_}: {shown(self.state, State)}"
+    _kind = _codec.Element
+    _attributes = {"name_": "name"}
 
 
-class ElementReplication(Layer):
+class ElementReplication(NestingLayer):
     """The state of every element of one logical subsystem. It stands in for Rigel-D."""
 
     name = "Element replication"
     fields_desc = [
         ShortField("element_count", None),
-        RepeatField(
-            NestedField("elements", Element),
-            count=lambda pkt: pkt.element_count,
-            fill=Fill("element_count"),
-        ),
+        RepeatField(NestedField("elements", Element)),
     ]
-
-    def _summary(self) -> str:
-        return f"Replication [{shown(self.elements)}]"
+    _kind = _codec.ElementReplication
 
 
-class GeneralQuery(Layer):
+class GeneralQuery(NestingLayer):
     """Opens a link. The answer is the status of every element, then an acknowledgement."""
 
     name = "General query"
-
-    def _summary(self) -> str:
-        return "General query"
+    _kind = _codec.GeneralQuery
 
 
-class ElementStatus(Layer):
+class ElementStatus(NestingLayer):
     """The state of one element, after a general query and at every change."""
 
     name = "Element status"
@@ -118,33 +70,20 @@ class ElementStatus(Layer):
         NestedField("element", Element),
         ShortField("speed", 0),
         ByteField("route_count", None),
-        RepeatField(
-            NestedField("route_", Element),
-            count=lambda pkt: pkt.route_count,
-            fill=Fill("route_count"),
-        ),
+        RepeatField(NestedField("route_", Element)),
     ]
-    _units = {"speed": ("km/h", 1)}
-
-    def _summary(self) -> str:
-        return "".join([
-            shown(self.element),
-            ", " + str(self.speed) + " km/h" if self.speed > 0 else "",
-            ", route: " if self.route_count > 0 else "",
-            shown(self.route_),
-        ])
+    _kind = _codec.ElementStatus
+    _attributes = {"route_": "route"}
 
 
-class Acknowledgement(Layer):
+class Acknowledgement(NestingLayer):
     """Confirms an element status, or ends the answer to a general query."""
 
     name = "Acknowledgement"
-
-    def _summary(self) -> str:
-        return "Acknowledgement"
+    _kind = _codec.Acknowledgement
 
 
-class ProsigmaReference(Layer):
+class ProsigmaReference(NestingLayer):
     """Our own reference encoding, for test benches and teaching. The article names Rigel-D, Orion and the
     interfaces A and B, and prints no layout: every field here is our choice, and the vendor's equipment
     neither sends nor understands it. It has no safety level.
@@ -164,31 +103,16 @@ class ProsigmaReference(Layer):
         ShortField("length", None),
         SwitchField(
             "body",
-            lambda pkt: pkt.kind,
-            [
-                Case(Kind.ELEMENT_REPLICATION, ElementReplication, {"kind": Kind.ELEMENT_REPLICATION}),
-                Case(Kind.GENERAL_QUERY, GeneralQuery, {"kind": Kind.GENERAL_QUERY}),
-                Case(Kind.ELEMENT_STATUS, ElementStatus, {"kind": Kind.ELEMENT_STATUS}),
-                Case(Kind.ACKNOWLEDGEMENT, Acknowledgement, {"kind": Kind.ACKNOWLEDGEMENT}),
-                Case(DEFAULT, XStrField("body", b"")),
-            ],
-            frame=Frame(size=lambda pkt: pkt.length, fill=Fill("length")),
+            ElementReplication,
+            GeneralQuery,
+            ElementStatus,
+            Acknowledgement,
+            takes_bytes=True,
         ),
         XShortField("crc", None),
     ]
-    _computed = {
-        "kind": Kind.GENERAL_QUERY,
-        "crc": Checksum(
-            Algorithm("crc", width=16, polynomial=0x1021, initial=0xFFFF),
-            first="magic",
-            last="body",
-        ),
-    }
-    _checks = {"magic": [(lambda pkt, item: item == b"REF1", "must be 52 45 46 31")]}
-    _units = {"length": ("bytes", 1)}
-
-    def _summary(self) -> str:
-        return f"{shown(self.body)} (#{self.sequence})"
+    _kind = _codec.ProsigmaReference
+    _open_end = "body"
 
 
 bind_dissector(ProsigmaReference, "ksy_prosigma_reference")

@@ -4,34 +4,19 @@
 Licence of the spec: MIT
 """
 
-from typing import Any
-
-from .._support.common.checksums import Algorithm
-from .._support.common.display import LabelledEnum
-from .._support.layer.building import Fill
-from .._support.layer.captures import bind_dissector
-from .._support.layer.checksums import Checksum
-from .._support.layer.display import shown
-from .._support.layer.frames import Frame
-from .._support.layer.instances import Instance
-from .._support.layer.layer import Layer
-from .._support.layer.nested import NestedField
-from .._support.layer.strings import DecimalField
+from .. import trabb as _codec
+from .._support.attributes import Instance
+from .._support.bodies import NestedField
+from .._support.captures import bind_dissector
+from .._support.fields import DecimalField
+from .._support.nesting import NestingLayer
 
 __all__ = ["Caller", "Destination", "Group", "Trabb"]
 
-
-class Group(LabelledEnum):
-    CAR_PA = 11, "Car PA"
-    TRAIN_PA = 12, "Train PA"
-    TRACTION_PA = 13, "Traction PA"
-    CAB = 51, "Cab"
-    CONDUCTORS = 52, "Conductors"
-    STAFF = 53, "Staff"
-    TRAIN_RADIO = 54, "Train radio"
+Group = _codec.Group
 
 
-class Caller(Layer):
+class Caller(NestingLayer):
     """The device that dials. Inferred: it is never a group, and its train is never the wildcard.
 
     See Train Audio Backup Bus Specification, "Addressierung"
@@ -39,26 +24,14 @@ class Caller(Layer):
 
     name = "Caller"
     fields_desc = [
-        DecimalField("train_id_length", None, frame=Frame(size=1)),
-        DecimalField(
-            "train_id",
-            1,
-            frame=Frame(size=lambda pkt: pkt.train_id_length, fill=Fill("train_id_length")),
-        ),
-        DecimalField("device_id", 100, frame=Frame(size=3)),
+        DecimalField("train_id_length", None, 1),
+        DecimalField("train_id", 1),
+        DecimalField("device_id", 100, 3),
     ]
-    _computed = {"train_id_length": 1}
-    _checks = {
-        "train_id_length": [(lambda pkt, item: item >= 1, "must be from 1 to 9")],
-        "train_id": [(lambda pkt, item: item != 0, "must not be 0")],
-        "device_id": [(lambda pkt, item: item >= 100, "must be a device (100 to 999)")],
-    }
-
-    def _summary(self) -> str:
-        return f"train {self.train_id} device {self.device_id}"
+    _kind = _codec.Caller
 
 
-class Destination(Layer):
+class Destination(NestingLayer):
     """One device, or a group of devices in one train or in all.
 
     See Train Audio Backup Bus Specification, "Addressierung"
@@ -66,62 +39,21 @@ class Destination(Layer):
 
     name = "Destination"
     fields_desc = [
-        DecimalField("train_id_length", None, frame=Frame(size=1)),
-        DecimalField(
-            "train_id",
-            1,
-            frame=Frame(size=lambda pkt: pkt.train_id_length, fill=Fill("train_id_length")),
-        ),
-        DecimalField("device_id", 12, frame=Frame(size=3)),
+        DecimalField("train_id_length", None, 1),
+        DecimalField("train_id", 1),
+        DecimalField("device_id", 12, 3),
     ]
-    _computed = {"train_id_length": 1}
-    _checks = {
-        "train_id_length": [(lambda pkt, item: item >= 1, "must be from 1 to 9")],
-        "train_id": [
-            (
-                lambda pkt, item: item != 0 or pkt.train_id_length == 1,
-                "must not be 0 with more than one digit",
-            ),
-        ],
-        "device_id": [
-            (
-                lambda pkt, item: item < 100 or pkt.train_id != 0,
-                "must be a group (below 100) after the wildcard",
-            ),
-        ],
-    }
+    _kind = _codec.Destination
 
-    def _summary(self) -> str:
-        return "".join([
-            "all trains" if self.train_id == 0 else "train " + str(self.train_id),
-            " ",
-            "group" if self.device_id < 100 else "device",
-            f" {shown(self.group, Group)}{shown(self.called_device)}",
-        ])
-
-    @Instance
-    def group(self) -> Any:
-        """The group that is called; absent if a single device is."""
-        if self.device_id >= 100:
-            return None
-        return self.device_id
-
-    @Instance
-    def called_device(self) -> Any:
-        """The device that is called; absent if a group is. As a filter, `device_id` matches the caller
-        too.
-        """
-        if self.device_id < 100:
-            return None
-        return self.device_id
-
-    @Instance
-    def is_announcement(self) -> Any:
-        """Whether the number starts an announcement (PA), not an intercom call."""
-        return self.device_id < 50
+    group = Instance()
+    """The group that is called; absent if a single device is."""
+    called_device = Instance()
+    """The device that is called; absent if a group is. As a filter, `device_id` matches the caller too."""
+    is_announcement = Instance()
+    """Whether the number starts an announcement (PA), not an intercom call."""
 
 
-class Trabb(Layer):
+class Trabb(NestingLayer):
     """One dial number, as ASCII digits: who calls, who is called, and a check digit. On the dial line each
     digit is that many pulses, and 0 is ten. People write the number with spaces: `43456 123 10 013 3`.
 
@@ -132,22 +64,10 @@ class Trabb(Layer):
     fields_desc = [
         NestedField("caller", Caller),
         NestedField("destination", Destination),
-        DecimalField("checksum", None, frame=Frame(size=1)),
+        DecimalField("checksum", None, 1),
     ]
-    _computed = {
-        "checksum": Checksum(
-            Algorithm("xor", width=64, mask=0x0F, modulo=10),
-            first="caller",
-            last="destination",
-        ),
-    }
-
-    def _summary(self) -> str:
-        return "".join([
-            f"{shown(self.caller)} ",
-            "announces to" if self.destination.is_announcement else "calls",
-            f" {shown(self.destination)}",
-        ])
+    _kind = _codec.Trabb
+    _open_end = "destination"
 
 
 bind_dissector(Trabb, "trabb")

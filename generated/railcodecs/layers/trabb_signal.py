@@ -6,22 +6,14 @@ Licence of the spec: MIT
 
 from scapy.fields import ByteEnumField, IntField
 
-from .._support.common.display import LabelledEnum
-from .._support.layer.captures import bind_dissector
-from .._support.layer.display import ids, shown
-from .._support.layer.layer import Layer
+from .. import trabb_signal as _codec
+from .._support.captures import bind_dissector
+from .._support.enums import ids
+from .._support.layers import Layer
 
 __all__ = ["SignalKind", "TrabbSignal"]
 
-
-class SignalKind(LabelledEnum):
-    ANNOUNCEMENT = 1, "Announcement running"
-    CALL = 2, "Call running"
-    RINGING = 3, "Ringing"
-    OVERRIDE = 4, "Override"
-    JAM = 5, "Collision jam"
-    END = 6, "End"
-    DISABLED = 7, "Line disabled"
+SignalKind = _codec.SignalKind
 
 
 class TrabbSignal(Layer):
@@ -35,10 +27,7 @@ class TrabbSignal(Layer):
         ByteEnumField("kind", SignalKind.END, ids(SignalKind)),
         IntField("duration_ms", 0),
     ]
-    _units = {"duration_ms": ("ms", 1)}
-
-    def _summary(self) -> str:
-        return f"{shown(self.kind, SignalKind)}, {self.duration_ms} ms"
+    _kind = _codec.TrabbSignal
 
 
 bind_dissector(TrabbSignal, "trabb_signal")

@@ -4,8 +4,6 @@
 Licence of the spec: MIT
 """
 
-from typing import Any
-
 from scapy.fields import (
     BitEnumField,
     BitField,
@@ -18,17 +16,13 @@ from scapy.fields import (
     XStrFixedLenField,
 )
 
-from .._support.common.display import LabelledEnum, quantity
-from .._support.layer.building import Fill
-from .._support.layer.captures import bind_dissector
-from .._support.layer.display import ids, shown
-from .._support.layer.fields import Conditional, LooseBitField
-from .._support.layer.frames import Frame
-from .._support.layer.instances import Parameter, Positional, StreamInstance
-from .._support.layer.layer import Layer
-from .._support.layer.nested import DEFAULT, Case, NestedField, SwitchField
-from .._support.layer.repeats import RepeatField
-from .._support.layer.strings import BytesField
+from .. import xot as _codec
+from .._support.attributes import Conditional, Instance, Parameter
+from .._support.bodies import NestedField, RepeatField, SwitchField
+from .._support.captures import bind_dissector
+from .._support.enums import ids
+from .._support.fields import BytesField, NumberField
+from .._support.nesting import NestingLayer
 
 __all__ = [
     "Addresses",
@@ -66,107 +60,16 @@ __all__ = [
     "Xot",
 ]
 
-
-class Modulo(LabelledEnum):
-    MODULO_8 = 1, "Modulo 8"
-    MODULO_128 = 2, "Modulo 128"
-
-
-class Kind(LabelledEnum):
-    CALL_REQUEST = 11, "Call request"
-    CALL_ACCEPTED = 15, "Call accepted"
-    CLEAR_REQUEST = 19, "Clear request"
-    CLEAR_CONFIRMATION = 23, "Clear confirmation"
-    RESET_REQUEST = 27, "Reset request"
-    RESET_CONFIRMATION = 31, "Reset confirmation"
-    INTERRUPT = 35, "Interrupt"
-    INTERRUPT_CONFIRMATION = 39, "Interrupt confirmation"
-    DIAGNOSTIC_REPORT = 241, "Diagnostic"
-    REGISTRATION_REQUEST = 243, "Registration request"
-    PVC_SETUP = 245, "PVC set-up"
-    REGISTRATION_CONFIRMATION = 247, "Registration confirmation"
-    RESTART_REQUEST = 251, "Restart request"
-    RESTART_CONFIRMATION = 255, "Restart confirmation"
-    DATA = 256, "Data"
-    DATA_128 = 257, "Data, modulo 128"
-    FLOW_CONTROL = 258, "Flow control"
-    FLOW_CONTROL_128 = 259, "Flow control, modulo 128"
+Modulo = _codec.Modulo
+Kind = _codec.Kind
+Flow = _codec.Flow
+ClearCause = _codec.ClearCause
+ResetCause = _codec.ResetCause
+RestartCause = _codec.RestartCause
+Diagnostic = _codec.Diagnostic
 
 
-class Flow(LabelledEnum):
-    RECEIVE_READY = 1, "Receive ready"
-    RECEIVE_NOT_READY = 5, "Receive not ready"
-    REJECT = 9, "Reject"
-
-
-class ClearCause(LabelledEnum):
-    DTE_ORIGINATED = 0, "DTE originated"
-    NUMBER_BUSY = 1, "Number busy"
-    INVALID_FACILITY_REQUEST = 3, "Invalid facility request"
-    NETWORK_CONGESTION = 5, "Network congestion"
-    OUT_OF_ORDER = 9, "Out of order"
-    ACCESS_BARRED = 11, "Access barred"
-    NOT_OBTAINABLE = 13, "Not obtainable"
-    REMOTE_PROCEDURE_ERROR = 17, "Remote procedure error"
-    LOCAL_PROCEDURE_ERROR = 19, "Local procedure error"
-    ROA_OUT_OF_ORDER = 21, "ROA out of order"
-    REVERSE_CHARGING_NOT_SUBSCRIBED = 25, "Reverse charging not subscribed"
-    INCOMPATIBLE_DESTINATION = 33, "Incompatible destination"
-    FAST_SELECT_NOT_SUBSCRIBED = 41, "Fast select not subscribed"
-    SHIP_ABSENT = 57, "Ship absent"
-
-
-class ResetCause(LabelledEnum):
-    DTE_ORIGINATED = 0, "DTE originated"
-    OUT_OF_ORDER = 1, "Out of order"
-    REMOTE_PROCEDURE_ERROR = 3, "Remote procedure error"
-    LOCAL_PROCEDURE_ERROR = 5, "Local procedure error"
-    NETWORK_CONGESTION = 7, "Network congestion"
-    REMOTE_DTE_OPERATIONAL = 9, "Remote DTE operational"
-    NETWORK_OPERATIONAL = 15, "Network operational"
-    INCOMPATIBLE_DESTINATION = 17, "Incompatible destination"
-    NETWORK_OUT_OF_ORDER = 29, "Network out of order"
-
-
-class RestartCause(LabelledEnum):
-    DTE_ORIGINATED = 0, "DTE originated"
-    LOCAL_PROCEDURE_ERROR = 1, "Local procedure error"
-    NETWORK_CONGESTION = 3, "Network congestion"
-    NETWORK_OPERATIONAL = 7, "Network operational"
-    REGISTRATION_CONFIRMED = 127, "Registration or cancellation confirmed"
-
-
-class Diagnostic(LabelledEnum):
-    NO_INFORMATION = 0, "No additional information"
-    INVALID_P_S = 1, "Invalid P(S)"
-    INVALID_P_R = 2, "Invalid P(R)"
-    PACKET_TYPE_INVALID = 16, "Packet type invalid"
-    PACKET_NOT_ALLOWED = 32, "Packet not allowed"
-    UNIDENTIFIABLE_PACKET = 33, "Unidentifiable packet"
-    UNASSIGNED_CHANNEL = 36, "Packet on an unassigned channel"
-    REJECT_NOT_SUBSCRIBED = 37, "Reject not subscribed to"
-    PACKET_TOO_SHORT = 38, "Packet too short"
-    PACKET_TOO_LONG = 39, "Packet too long"
-    INVALID_FORMAT = 40, "Invalid general format identifier"
-    TIME_EXPIRED = 48, "Time expired"
-    CALL_TIME_EXPIRED = 49, "Time expired for a call"
-    CLEAR_TIME_EXPIRED = 50, "Time expired for clearing"
-    RESET_TIME_EXPIRED = 51, "Time expired for a reset"
-    RESTART_TIME_EXPIRED = 52, "Time expired for a restart"
-    CALL_PROBLEM = 64, "Call set-up or clearing problem"
-    FACILITY_CODE_NOT_ALLOWED = 65, "Facility code not allowed"
-    FACILITY_PARAMETER_NOT_ALLOWED = 66, "Facility parameter not allowed"
-    INVALID_CALLED_ADDRESS = 67, "Invalid called address"
-    INVALID_CALLING_ADDRESS = 68, "Invalid calling address"
-    CALL_COLLISION = 72, "Call collision"
-    FACILITY_NOT_PROVIDED = 76, "Facility not provided when expected"
-    DTE_OPERATIONAL = 161, "DTE operational"
-    DTE_NOT_OPERATIONAL = 162, "DTE not operational"
-    NORMAL_DISCONNECTION = 241, "Normal disconnection"
-    ABNORMAL_DISCONNECTION = 242, "Abnormal disconnection"
-
-
-class Data(Layer):
+class Data(NestingLayer):
     """User data, modulo 8."""
 
     name = "Data"
@@ -177,17 +80,11 @@ class Data(Layer):
         BitField("control", 0, 1),
         XStrField("user_data", b""),
     ]
-    _checks = {"control": [(lambda pkt, item: not item, "must be false")]}
-
-    def _summary(self) -> str:
-        return "".join([
-            f"Data, P(S) {self.p_s}, P(R) {self.p_r}",
-            ", more" if self.more else "",
-            f", {len(self.user_data)} bytes",
-        ])
+    _kind = _codec.Data
+    _open_end = "user_data"
 
 
-class Data128(Layer):
+class Data128(NestingLayer):
     """User data, modulo 128. Wireshark's own `x25` shows this packet's P(S) and P(R) the wrong way round."""
 
     name = "Data, modulo 128"
@@ -198,17 +95,11 @@ class Data128(Layer):
         BitField("more", 0, 1),
         XStrField("user_data", b""),
     ]
-    _checks = {"control": [(lambda pkt, item: not item, "must be false")]}
-
-    def _summary(self) -> str:
-        return "".join([
-            f"Data, P(S) {self.p_s}, P(R) {self.p_r}",
-            ", more" if self.more else "",
-            f", {len(self.user_data)} bytes",
-        ])
+    _kind = _codec.Data128
+    _open_end = "user_data"
 
 
-class FlowControl(Layer):
+class FlowControl(NestingLayer):
     """Acknowledges the data packets before P(R), modulo 8."""
 
     name = "Flow control"
@@ -216,13 +107,10 @@ class FlowControl(Layer):
         BitField("p_r", 0, 3),
         BitEnumField("flow", Flow.RECEIVE_READY, 5, ids(Flow)),
     ]
-    _checks = {"flow": [(lambda pkt, item: int(item) in (1, 5, 9), "must be a value of flow")]}
-
-    def _summary(self) -> str:
-        return f"{shown(self.flow, Flow)}, P(R) {self.p_r}"
+    _kind = _codec.FlowControl
 
 
-class FlowControl128(Layer):
+class FlowControl128(NestingLayer):
     """Acknowledges the data packets before P(R), modulo 128."""
 
     name = "Flow control, modulo 128"
@@ -231,67 +119,38 @@ class FlowControl128(Layer):
         BitField("p_r", 0, 7),
         BitField("reserved", 0, 1),
     ]
-    _checks = {"flow": [(lambda pkt, item: int(item) in (1, 5, 9), "must be a value of flow")]}
-
-    def _summary(self) -> str:
-        return f"{shown(self.flow, Flow)}, P(R) {self.p_r}"
+    _kind = _codec.FlowControl128
 
 
-class Addresses(Layer):
+class Addresses(NestingLayer):
     """Two addresses, a digit in each half of a byte. Either may be empty."""
 
     name = "Addresses"
     fields_desc = [
         BitField("calling_length", None, 4),
         BitField("called_length", None, 4),
-        RepeatField(
-            LooseBitField("called", 0, 4),
-            count=lambda pkt: pkt.called_length,
-            fill=Fill("called_length"),
-        ),
-        RepeatField(
-            LooseBitField("calling", 0, 4),
-            count=lambda pkt: pkt.calling_length,
-            fill=Fill("calling_length"),
-        ),
-        Conditional(
-            LooseBitField("reserved", 0, 4),
-            lambda pkt: (pkt.called_length + pkt.calling_length) % 2 == 1,
-        ),
+        RepeatField(NumberField("called", 0, 4)),
+        RepeatField(NumberField("calling", 0, 4)),
+        Conditional(NumberField("reserved", 0, 4)),
     ]
-
-    def _summary(self) -> str:
-        return f"from [{shown(self.calling)}] to [{shown(self.called)}]"
+    _kind = _codec.Addresses
 
 
-class LongAddresses(Layer):
+class LongAddresses(NestingLayer):
     """The TOA/NPI format, in which the first two digits of an address are its type and its numbering plan."""
 
     name = "Long addresses"
     fields_desc = [
         ByteField("called_length", None),
         ByteField("calling_length", None),
-        RepeatField(
-            LooseBitField("called", 0, 4),
-            count=lambda pkt: pkt.called_length,
-            fill=Fill("called_length"),
-        ),
-        RepeatField(
-            LooseBitField("calling", 0, 4),
-            count=lambda pkt: pkt.calling_length,
-            fill=Fill("calling_length"),
-        ),
-        Conditional(
-            LooseBitField("reserved", 0, 4),
-            lambda pkt: (pkt.called_length + pkt.calling_length) % 2 == 1,
-        ),
+        RepeatField(NumberField("called", 0, 4)),
+        RepeatField(NumberField("calling", 0, 4)),
+        Conditional(NumberField("reserved", 0, 4)),
     ]
-
-    def _summary(self) -> str:
-        return f"from [{shown(self.calling)}] to [{shown(self.called)}]"
+    _kind = _codec.LongAddresses
 
 
-class PacketSize(Layer):
+class PacketSize(NestingLayer):
     """The most user data in a data packet, for each direction, as a power of two."""
 
     name = "Packet size"
@@ -299,22 +158,10 @@ class PacketSize(Layer):
         ByteField("from_called", 7),
         ByteField("from_calling", 7),
     ]
-    _checks = {
-        "from_called": [
-            (lambda pkt, item: item >= 4, "must be at least 4"),
-            (lambda pkt, item: item <= 12, "must be at most 12"),
-        ],
-        "from_calling": [
-            (lambda pkt, item: item >= 4, "must be at least 4"),
-            (lambda pkt, item: item <= 12, "must be at most 12"),
-        ],
-    }
-
-    def _summary(self) -> str:
-        return f"packet size 2^{self.from_called}/2^{self.from_calling}"
+    _kind = _codec.PacketSize
 
 
-class WindowSize(Layer):
+class WindowSize(NestingLayer):
     """The most data packets that may wait for their acknowledgement, for each direction."""
 
     name = "Window size"
@@ -322,233 +169,156 @@ class WindowSize(Layer):
         ByteField("from_called", 2),
         ByteField("from_calling", 2),
     ]
-    _checks = {
-        "from_called": [
-            (lambda pkt, item: item >= 1, "must be at least 1"),
-            (lambda pkt, item: item <= 127, "must be at most 127"),
-        ],
-        "from_calling": [
-            (lambda pkt, item: item >= 1, "must be at least 1"),
-            (lambda pkt, item: item <= 127, "must be at most 127"),
-        ],
-    }
-
-    def _summary(self) -> str:
-        return f"window {self.from_called}/{self.from_calling}"
+    _kind = _codec.WindowSize
 
 
-class OtherFacility(Layer):
+class OtherFacility(NestingLayer):
     """Parameters that are kept as bytes."""
 
     name = "Other facility"
     fields_desc = [
-        Conditional(ByteField("length", None), lambda pkt: pkt._parent.code >= 0xC0),
-        BytesField(
-            "value",
-            b"",
-            frame=Frame(
-                size=lambda pkt: pkt.length if pkt._parent.code >= 0xC0 else (pkt._parent.code >> 6) + 1,
-                fill=Fill("length"),
-            ),
-        ),
+        Conditional(ByteField("length", None)),
+        BytesField("value", b""),
     ]
-    _computed = {"length": lambda pkt: len(pkt.value)}
-    _units = {"length": ("bytes", 1)}
-
-    def _summary(self) -> str:
-        return f"code {quantity(self._parent.code, hexadecimal=True)} = {shown(self.value)}"
+    _kind = _codec.OtherFacility
+    _open_end = "value"
 
 
-class Facility(Layer):
+class Facility(NestingLayer):
     """One option. The top two bits of its code give the size of its parameters."""
 
     name = "Facility"
     fields_desc = [
         XByteField("code", None),
-        SwitchField(
-            "parameters",
-            lambda pkt: pkt.code,
-            [
-                Case(0x42, PacketSize, {"code": 0x42}),
-                Case(0x43, WindowSize, {"code": 0x43}),
-                Case(DEFAULT, OtherFacility),
-            ],
-        ),
+        SwitchField("parameters", PacketSize, WindowSize, OtherFacility),
     ]
+    _kind = _codec.Facility
+    _open_end = "parameters"
 
-    def _summary(self) -> str:
-        return shown(self.parameters)
 
-
-class Facilities(Layer):
+class Facilities(NestingLayer):
     """The options of a call."""
 
     name = "Facilities"
     fields_desc = [
         RepeatField(NestedField("entries", Facility)),
     ]
-
-    def _summary(self) -> str:
-        return shown(self.entries)
+    _kind = _codec.Facilities
 
 
-class Call(Layer):
+class Call(NestingLayer):
     """The addresses, facilities and user data of call set-up and clearing."""
 
     name = "Call"
     fields_desc = [
-        Conditional(NestedField("addresses", Addresses), lambda pkt: not pkt.long_format),
-        Conditional(NestedField("long_addresses", LongAddresses), lambda pkt: pkt.long_format),
+        Conditional(NestedField("addresses", Addresses)),
+        Conditional(NestedField("long_addresses", LongAddresses)),
         ByteField("facilities_length", None),
-        NestedField(
-            "facilities",
-            Facilities,
-            frame=Frame(size=lambda pkt: pkt.facilities_length, fill=Fill("facilities_length")),
-        ),
+        NestedField("facilities", Facilities),
         XStrField("user_data", b""),
     ]
-    _units = {"facilities_length": ("bytes", 1)}
-
-    def _summary(self) -> str:
-        return f"{shown(self.addresses)}{shown(self.long_addresses)}, facilities [{shown(self.facilities)}]"
+    _kind = _codec.Call
+    _open_end = "user_data"
 
     long_format = Parameter(False)
     """The packet's A bit."""
 
 
-class CallRequest(Layer):
+class CallRequest(NestingLayer):
     """Opens a virtual call. Over XOT it has to state the packet size and the window size."""
 
     name = "Call request"
     fields_desc = [
         XStrFixedLenField("identifier", b"\x0b", 1),
-        NestedField("call", Call, arguments=lambda pkt: [pkt._parent.q]),
+        NestedField("call", Call),
     ]
-    _checks = {"identifier": [(lambda pkt, item: item == b"\x0b", "must be 0b")]}
-
-    def _summary(self) -> str:
-        return f"Call request {shown(self.call)}"
+    _kind = _codec.CallRequest
+    _open_end = "call"
 
 
-class CallAccepted(Layer):
+class CallAccepted(NestingLayer):
     """Answers a call request."""
 
     name = "Call accepted"
     fields_desc = [
         XStrFixedLenField("identifier", b"\x0f", 1),
-        Conditional(
-            NestedField("call", Call, arguments=lambda pkt: [pkt._parent.q]),
-            lambda pkt: not pkt._io.eof,
-        ),
+        Conditional(NestedField("call", Call)),
     ]
-    _checks = {"identifier": [(lambda pkt, item: item == b"\x0f", "must be 0f")]}
-
-    def _summary(self) -> str:
-        return f"Call accepted {shown(self.call)}"
+    _kind = _codec.CallAccepted
+    _open_end = "call"
 
 
-class ClearRequest(Layer):
+class ClearRequest(NestingLayer):
     """Ends a call, or refuses one."""
 
     name = "Clear request"
     fields_desc = [
         XStrFixedLenField("identifier", b"\x13", 1),
         ByteEnumField("cause", ClearCause.DTE_ORIGINATED, ids(ClearCause)),
-        Conditional(
-            ByteEnumField("diagnostic", Diagnostic.NO_INFORMATION, ids(Diagnostic)),
-            lambda pkt: not pkt._io.eof,
-        ),
-        Conditional(
-            NestedField("call", Call, arguments=lambda pkt: [pkt._parent.q]),
-            lambda pkt: not pkt._io.eof,
-        ),
+        Conditional(ByteEnumField("diagnostic", Diagnostic.NO_INFORMATION, ids(Diagnostic))),
+        Conditional(NestedField("call", Call)),
     ]
-    _checks = {"identifier": [(lambda pkt, item: item == b"\x13", "must be 13")]}
-
-    def _summary(self) -> str:
-        return f"Clear request: {shown(self.cause, ClearCause)}; {shown(self.diagnostic, Diagnostic)}"
+    _kind = _codec.ClearRequest
+    _open_end = "call"
 
 
-class ClearConfirmation(Layer):
+class ClearConfirmation(NestingLayer):
     """Answers a clear request."""
 
     name = "Clear confirmation"
     fields_desc = [
         XStrFixedLenField("identifier", b"\x17", 1),
-        Conditional(
-            NestedField("call", Call, arguments=lambda pkt: [pkt._parent.q]),
-            lambda pkt: not pkt._io.eof,
-        ),
+        Conditional(NestedField("call", Call)),
     ]
-    _checks = {"identifier": [(lambda pkt, item: item == b"\x17", "must be 17")]}
-
-    def _summary(self) -> str:
-        return "Clear confirmation"
+    _kind = _codec.ClearConfirmation
+    _open_end = "call"
 
 
-class ResetRequest(Layer):
+class ResetRequest(NestingLayer):
     """Sets the sequence numbers of a call back to 0, and discards the data on its way."""
 
     name = "Reset request"
     fields_desc = [
         XStrFixedLenField("identifier", b"\x1b", 1),
         ByteEnumField("cause", ResetCause.DTE_ORIGINATED, ids(ResetCause)),
-        Conditional(
-            ByteEnumField("diagnostic", Diagnostic.NO_INFORMATION, ids(Diagnostic)),
-            lambda pkt: not pkt._io.eof,
-        ),
+        Conditional(ByteEnumField("diagnostic", Diagnostic.NO_INFORMATION, ids(Diagnostic))),
     ]
-    _checks = {"identifier": [(lambda pkt, item: item == b"\x1b", "must be 1b")]}
-
-    def _summary(self) -> str:
-        return f"Reset request: {shown(self.cause, ResetCause)}; {shown(self.diagnostic, Diagnostic)}"
+    _kind = _codec.ResetRequest
 
 
-class ResetConfirmation(Layer):
+class ResetConfirmation(NestingLayer):
     """Answers a reset request."""
 
     name = "Reset confirmation"
     fields_desc = [
         XStrFixedLenField("identifier", b"\x1f", 1),
     ]
-    _checks = {"identifier": [(lambda pkt, item: item == b"\x1f", "must be 1f")]}
-
-    def _summary(self) -> str:
-        return "Reset confirmation"
+    _kind = _codec.ResetConfirmation
 
 
-class RestartRequest(Layer):
+class RestartRequest(NestingLayer):
     """Clears every call of an interface. It concerns that interface alone, so XOT does not pass it on."""
 
     name = "Restart request"
     fields_desc = [
         XStrFixedLenField("identifier", b"\xfb", 1),
         ByteEnumField("cause", RestartCause.DTE_ORIGINATED, ids(RestartCause)),
-        Conditional(
-            ByteEnumField("diagnostic", Diagnostic.NO_INFORMATION, ids(Diagnostic)),
-            lambda pkt: not pkt._io.eof,
-        ),
+        Conditional(ByteEnumField("diagnostic", Diagnostic.NO_INFORMATION, ids(Diagnostic))),
     ]
-    _checks = {"identifier": [(lambda pkt, item: item == b"\xfb", "must be fb")]}
-
-    def _summary(self) -> str:
-        return f"Restart request: {shown(self.cause, RestartCause)}; {shown(self.diagnostic, Diagnostic)}"
+    _kind = _codec.RestartRequest
 
 
-class RestartConfirmation(Layer):
+class RestartConfirmation(NestingLayer):
     """Answers a restart request."""
 
     name = "Restart confirmation"
     fields_desc = [
         XStrFixedLenField("identifier", b"\xff", 1),
     ]
-    _checks = {"identifier": [(lambda pkt, item: item == b"\xff", "must be ff")]}
-
-    def _summary(self) -> str:
-        return "Restart confirmation"
+    _kind = _codec.RestartConfirmation
 
 
-class Interrupt(Layer):
+class Interrupt(NestingLayer):
     """A few bytes that pass outside flow control."""
 
     name = "Interrupt"
@@ -556,26 +326,21 @@ class Interrupt(Layer):
         StrFixedLenField("identifier", b"#", 1),
         XStrField("user_data", b"\x00"),
     ]
-    _checks = {"identifier": [(lambda pkt, item: item == b"#", "must be 23")]}
-
-    def _summary(self) -> str:
-        return f"Interrupt {shown(self.user_data)}"
+    _kind = _codec.Interrupt
+    _open_end = "user_data"
 
 
-class InterruptConfirmation(Layer):
+class InterruptConfirmation(NestingLayer):
     """Answers an interrupt."""
 
     name = "Interrupt confirmation"
     fields_desc = [
         StrFixedLenField("identifier", b"'", 1),
     ]
-    _checks = {"identifier": [(lambda pkt, item: item == b"'", "must be 27")]}
-
-    def _summary(self) -> str:
-        return "Interrupt confirmation"
+    _kind = _codec.InterruptConfirmation
 
 
-class DiagnosticReport(Layer):
+class DiagnosticReport(NestingLayer):
     """A network's report of an error that belongs to no call."""
 
     name = "Diagnostic packet"
@@ -584,13 +349,11 @@ class DiagnosticReport(Layer):
         ByteEnumField("diagnostic", Diagnostic.NO_INFORMATION, ids(Diagnostic)),
         XStrField("explanation", b""),
     ]
-    _checks = {"identifier": [(lambda pkt, item: item == b"\xf1", "must be f1")]}
-
-    def _summary(self) -> str:
-        return f"Diagnostic: {shown(self.diagnostic, Diagnostic)}"
+    _kind = _codec.DiagnosticReport
+    _open_end = "explanation"
 
 
-class OtherPacket(Layer):
+class OtherPacket(NestingLayer):
     """Registration, the set-up of a permanent circuit, or an unknown type."""
 
     name = "Other packet"
@@ -598,12 +361,11 @@ class OtherPacket(Layer):
         XByteField("packet_type", 0xF5),
         XStrField("content", b""),
     ]
+    _kind = _codec.OtherPacket
+    _open_end = "content"
 
-    def _summary(self) -> str:
-        return f"Packet of type {quantity(self.packet_type, hexadecimal=True)}"
 
-
-class X25Packet(Layer):
+class X25Packet(NestingLayer):
     name = "X.25 packet"
     fields_desc = [
         BitField("q", 0, 1),
@@ -612,50 +374,34 @@ class X25Packet(Layer):
         BitField("channel", None, 12),
         SwitchField(
             "body",
-            lambda pkt: pkt.kind,
-            [
-                Case(Kind.DATA, Data, {"modulo": Modulo.MODULO_8}),
-                Case(Kind.DATA_128, Data128, {"modulo": Modulo.MODULO_128}),
-                Case(Kind.FLOW_CONTROL, FlowControl, {"modulo": Modulo.MODULO_8}),
-                Case(Kind.FLOW_CONTROL_128, FlowControl128, {"modulo": Modulo.MODULO_128}),
-                Case(Kind.CALL_REQUEST, CallRequest),
-                Case(Kind.CALL_ACCEPTED, CallAccepted),
-                Case(Kind.CLEAR_REQUEST, ClearRequest),
-                Case(Kind.CLEAR_CONFIRMATION, ClearConfirmation),
-                Case(Kind.RESET_REQUEST, ResetRequest),
-                Case(Kind.RESET_CONFIRMATION, ResetConfirmation),
-                Case(Kind.RESTART_REQUEST, RestartRequest, {"channel": 0}),
-                Case(Kind.RESTART_CONFIRMATION, RestartConfirmation, {"channel": 0}),
-                Case(Kind.INTERRUPT, Interrupt),
-                Case(Kind.INTERRUPT_CONFIRMATION, InterruptConfirmation),
-                Case(Kind.DIAGNOSTIC_REPORT, DiagnosticReport, {"channel": 0}),
-                Case(DEFAULT, OtherPacket),
-            ],
+            Data,
+            Data128,
+            FlowControl,
+            FlowControl128,
+            CallRequest,
+            CallAccepted,
+            ClearRequest,
+            ClearConfirmation,
+            ResetRequest,
+            ResetConfirmation,
+            RestartRequest,
+            RestartConfirmation,
+            Interrupt,
+            InterruptConfirmation,
+            DiagnosticReport,
+            OtherPacket,
         ),
     ]
-    _computed = {"modulo": Modulo.MODULO_8, "channel": 1}
-    _checks = {
-        "modulo": [
-            (
-                lambda pkt, item: item in (Modulo.MODULO_8, Modulo.MODULO_128),
-                "must be one of modulo::modulo_8, modulo::modulo_128",
-            ),
-        ],
-    }
+    _kind = _codec.X25Packet
+    _open_end = "body"
 
-    def _summary(self) -> str:
-        return f"Channel {self.channel}: {shown(self.body)}"
-
-    type_octet = Positional(XByteField("type_octet", None), position=2)
+    type_octet = Instance(streamed=True)
     """The body's first byte, looked at in advance, because sequence numbers share it with the type."""
-
-    @StreamInstance
-    def kind(self) -> Any:
-        """The type octet, or a number from 0x100 on for the packets that have sequence numbers."""
-        return (0x101 if self.modulo == Modulo.MODULO_128 else 0x100) if self.type_octet & 1 == 0 else (0x103 if self.type_octet in (1, 5, 9) else self.type_octet) if self.modulo == Modulo.MODULO_128 else 0x102 if self.type_octet & 0x13 == 1 and self.type_octet & 0x0C != 0x0C else self.type_octet
+    kind = Instance(streamed=True)
+    """The type octet, or a number from 0x100 on for the packets that have sequence numbers."""
 
 
-class Xot(Layer):
+class Xot(NestingLayer):
     """One X.25 packet, modulo 8 or 128, behind the header that delimits it in a TCP stream. The port is
     1998. This dissector does not take that port from Wireshark's own `xot`: choose it with "Decode As".
 
@@ -671,17 +417,10 @@ class Xot(Layer):
     fields_desc = [
         ShortField("version", 0),
         ShortField("length", None),
-        NestedField("packet", X25Packet, frame=Frame(size=lambda pkt: pkt.length, fill=Fill("length"))),
+        NestedField("packet", X25Packet),
     ]
-    _computed = {"length": 3}
-    _checks = {
-        "version": [(lambda pkt, item: item == 0, "must be 0")],
-        "length": [(lambda pkt, item: item >= 3, "must be at least 3")],
-    }
-    _units = {"length": ("bytes", 1)}
-
-    def _summary(self) -> str:
-        return shown(self.packet)
+    _kind = _codec.Xot
+    _open_end = "packet"
 
 
 bind_dissector(Xot, "ksy_xot")

@@ -35,7 +35,7 @@ class Measure:
         if packet._reading.missing:
             raise Incomplete(packet._reading.missing)
         # If nothing tells where the next message starts, this one takes all that has come.
-        return len(data) if packet._unread is not None else len(data) - len(rest) or len(data)
+        return len(data) if packet._is_cut else len(data) - len(rest) or len(data)
 
     @cached_property
     def _layer(self) -> Any:

@@ -112,7 +112,7 @@ def has_exchange(protocol: Protocol) -> bool:
 def part_in_exchange(value: Any) -> Part | None:
     """None for a message that is neither, or in which the spec's expressions fail."""
     if hasattr(value, "_is_request"):
-        with suppress(ConstructError, ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+        with suppress(Exception):
             is_request, is_reply = bool(value._is_request()), bool(value._is_reply())
             if is_request or is_reply:
                 return Part(is_request, is_reply, ", ".join(map(_key_text, value._exchange_key())))

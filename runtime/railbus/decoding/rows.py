@@ -119,7 +119,7 @@ def record_of(row: object, protocols: Catalogue, any_protocol: bool) -> Record:
     codec = protocols.find(name)
     # A spec may have fields with the names of the two addresses.
     others = row.keys() - _ROW_KEYS | {key for key in _ADDRESSES if not isinstance(row.get(key) or "", str)}
-    if codec and (astray := [key for key in others if key in codec.top.codec.fields]):
+    if codec and (astray := [key for key in others if key in codec.top._shape.members]):
         raise ValueError(f"the field `{min(astray)}` belongs inside `message`")
     if codec and isinstance(row.get("message"), dict):
         codec = codec.with_parameters_of(row["message"])
@@ -189,11 +189,11 @@ def _check_positional(message: Mapping[str, Any], record: Record, codec: Protoco
     readings = [decoded(record, codec, numeric) for numeric in (False, True)]
     if readings[0].is_sound and not readings[0].value._rest:
         return
-    for member in codec.top.codec.shown:
-        given = message.get(member.name) if member.role == "positional" else None
-        if not any(_agrees(given, (each.fields or {}).get(member.name)) for each in readings):
+    for member in codec.top._shape.shown:
+        given = message.get(member.id) if member.role == "positional" else None
+        if not any(_agrees(given, (each.fields or {}).get(member.id)) for each in readings):
             raise ValueError(
-                f"`{member.name}` is a positional instance, and the built bytes do not read back as it is "
+                f"`{member.id}` is a positional instance, and the built bytes do not read back as it is "
                 "given: set it from Python, or leave it out"
             )
 

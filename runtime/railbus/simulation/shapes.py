@@ -93,9 +93,9 @@ def _fields(kind: Any) -> Mapping[str, Any] | None:
 def fields_in(codec_class: Any) -> Mapping[str, Any]:
     """The shape of what a generated class's `to_dict` gives."""
     declared = inspect.get_annotations(codec_class, eval_str=True)
-    fields = {"_type": Literal[codec_class.codec.type_name], "_rest": bytes}
-    for member in codec_class.codec.shown:
-        compute = getattr(vars(codec_class).get(member.attribute), "compute", None)
+    fields = {"_type": Literal[codec_class._shape.name], "_rest": bytes}
+    for member in codec_class._shape.shown:
+        compute = getattr(vars(codec_class).get(member.name), "compute", None)
         computed = inspect.get_annotations(compute, eval_str=True) if compute else {}
-        fields[member.name] = declared.get(member.attribute) or computed.get("return", Any)
+        fields[member.id] = declared.get(member.name) or computed.get("return", Any)
     return fields

@@ -84,10 +84,10 @@ class _BitFlow:
                 if isinstance(layout, m.Nested):
                     enters = before != 0 and layout.key in self.starts_with_bits
                     ragged |= layout.key in self.ends_mid_byte
-                    leaves = layout.key in self.ends_mid_byte and self._bits_next(
-                        following, struct.key in self.shared
-                    )
-                    if enters or leaves:
+                    # A value that reads nothing leaves a begun byte as it is.
+                    passes = before != 0 and layout.key not in self.starts_with_bytes
+                    leaves = passes or layout.key in self.ends_mid_byte
+                    if enters or (leaves and self._bits_next(following, struct.key in self.shared)):
                         self.shared |= {struct.key, layout.key}
         if used != 0 or ragged:
             self.ends_mid_byte.add(struct.key)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from railspec import model as m
 from railspec.frontend.expressions.types import COUNT, integer
-from railspec.frontend.lowering.solver import Solver
+from railspec.frontend.lowering.lengths import Lengths
 
 Tags = dict[m.Member, m.Literal]
 Implied = Callable[[str, str], Tags]
@@ -16,10 +16,12 @@ _PLAIN_KINDS = {m.Integer: "number", m.Float: "number", m.Bits: "number", m.Text
 
 
 def derive(spec: m.Spec, implied: Implied) -> m.Spec:
-    deriver = _Deriver(spec, implied)
-    lowered = {
-        key: [deriver.field(key, field) for field in struct.fields] for key, struct in spec.types.items()
-    }
+    deriver, known = _Deriver(spec, implied), -1
+    # A parameter that is filled in makes its arguments so too.
+    while known != (known := len(deriver.parameters)):
+        lowered = {
+            key: [deriver.field(key, field) for field in struct.fields] for key, struct in spec.types.items()
+        }
 
     def marked(key: str, field: m.Field) -> m.Field:
         computed = field.checksum or (field.default and not isinstance(field.default, m.Literal))
@@ -38,77 +40,60 @@ def derive(spec: m.Spec, implied: Implied) -> m.Spec:
     )
 
 
-def _identity(member: m.Member) -> tuple[str | None, str]:
-    assert isinstance(member.owner.type, m.StructType)
-    return member.owner.type.key, member.name
-
-
 def _leaf(layout: m.Layout) -> m.Layout:
     return layout.inner if isinstance(layout, m.Framed) else layout
-
-
-def _measures(field: m.Field) -> Iterator[m.Expr]:
-    if field.repeat and field.repeat.count:
-        yield field.repeat.count
-    yield from (
-        each.frame.size
-        for each in m.walk_layout(field.layout)
-        if isinstance(each, m.Framed) and each.frame.size
-    )
 
 
 class _Deriver:
     def __init__(self, spec: m.Spec, implied: Implied) -> None:
         self.spec = spec
         self.implied = implied
-        self.solver = Solver(spec)
-        self.targets: set[tuple[str | None, str]] = set()
-        every = (
-            expr for struct in spec.types.values() for field in struct.fields for expr in _measures(field)
-        )
-        self.sole_unknowns = {
-            _identity(fills[0].target) for fills in map(self._fills, every) if len(fills) == 1
-        }
+        self.lengths = Lengths(spec)
+        self.solver = self.lengths.solver
+        self.targets: set[tuple[str, str]] = set()
+        self.parameters: set[tuple[str, str]] = set()
+        """Those that are filled in as a length."""
 
     def field(self, key: str, field: m.Field) -> m.Field:
         assert field.layout
-        repeat = field.repeat and replace(field.repeat, fill=self._fill(field.repeat.count))
-        return replace(field, repeat=repeat, layout=self._layout(key, field.layout))
+        repeat = field.repeat and replace(field.repeat, fill=self._fill(field.repeat.count, field))
+        return replace(field, repeat=repeat, layout=self._layout(key, field, field.layout))
 
-    def _layout(self, key: str, layout: m.Layout) -> m.Layout:
-        if isinstance(layout, m.Framed):
-            frame = replace(layout.frame, fill=self._fill(layout.frame.size))
-            return m.Framed(frame, self._layout(key, layout.inner))
-        if isinstance(layout, m.Switch):
-            cases = (
-                m.Case(case.match, self._layout(key, case.layout), self._tags(key, layout, case))
-                for case in layout.cases
-            )
-            return replace(layout, cases=tuple(cases))
+    def _layout(self, key: str, field: m.Field, layout: m.Layout) -> m.Layout:
+        match layout:
+            case m.Framed():
+                frame = replace(layout.frame, fill=self._fill(layout.frame.size, field))
+                return m.Framed(frame, self._layout(key, field, layout.inner))
+            case m.Switch():
+                cases = (
+                    m.Case(
+                        each.match,
+                        self._layout(key, field, each.layout),
+                        self._tags(key, field, layout, each),
+                    )
+                    for each in layout.cases
+                )
+                return replace(layout, cases=tuple(cases))
+            case m.Nested():
+                given = zip(self.spec.types[layout.key].parameters, layout.arguments, strict=True)
+                filled = (
+                    (each.name, value) for each, value in given if (layout.key, each.name) in self.parameters
+                )
+                fills = ((name, self._fill(value, field)) for name, value in filled)
+                return replace(layout, fills=tuple((name, fill) for name, fill in fills if fill))
         return layout
 
-    def _fills(self, expr: m.Expr) -> list[m.Fill]:
-        if self.spec.needs_stream(expr) or any(isinstance(part, m.Index) for part in m.walk(expr)):
-            return []
-        numbers = (each for each in self.solver.variables(expr) if isinstance(each.type, m.IntType))
-        solutions = ((each, self.solver.invert(expr, each, m.Measure(COUNT))) for each in numbers)
-        return [
-            m.Fill(target, value)
-            for target, value in solutions
-            if value and self.spec.field_of(target).layout
-        ]
+    def _fill(self, expr: m.Expr | None, field: m.Field) -> m.Fill | None:
+        fill = self.lengths.fill(expr, field)
+        for target in fill.targets if fill else ():
+            self.targets.add(target.identity)
+            if self.spec.field_of(target).role == "parameter":
+                self.parameters.add(target.identity)
+        return fill
 
-    def _fill(self, expr: m.Expr | None) -> m.Fill | None:
-        fills = self._fills(expr) if expr else []
-        if len(fills) > 1:
-            # In `total - header_size`, what gives `header_size` elsewhere leaves one unknown here.
-            fills = [fill for fill in fills if _identity(fill.target) not in self.sole_unknowns]
-        if len(fills) != 1:
-            return None
-        self.targets.add(_identity(fills[0].target))
-        return fills[0]
-
-    def _tags(self, key: str, switch: m.Switch, case: m.Case) -> tuple[tuple[m.Member, m.Literal], ...]:
+    def _tags(
+        self, key: str, field: m.Field, switch: m.Switch, case: m.Case
+    ) -> tuple[tuple[m.Member, m.Literal], ...]:
         leaf = _leaf(case.layout)
         if isinstance(leaf, m.Nested):
             tags, is_telling = self.implied(leaf.key, key), True
@@ -116,21 +101,32 @@ class _Deriver:
             # A plain value tells its case only if no other case could hold it.
             kinds = [_PLAIN_KINDS.get(type(_leaf(each.layout))) for each in switch.cases]
             kind = _PLAIN_KINDS.get(type(leaf))
-            tags, is_telling = self._size_of_number(switch, case), bool(kind) and kinds.count(kind) == 1
+            tags, is_telling = (
+                self._size_of_number(field, switch, case),
+                bool(kind) and kinds.count(kind) == 1,
+            )
         if is_telling and isinstance(case.match, m.Literal) and not self.spec.needs_stream(switch.on):
-            tags = tags | self._solve(switch.on, case.match.value, tags)
-        self.targets.update(map(_identity, tags))
+            tags = tags | self._solve(self.solver.written_out(switch.on), case.match.value, tags)
+        self.targets.update(tag.identity for tag in tags)
         return tuple(tags.items())
 
-    def _size_of_number(self, switch: m.Switch, case: m.Case) -> Tags:
-        if not isinstance(case.layout, m.Integer | m.Float) or not (fill := self._fill(switch.size)):
+    def _size_of_number(self, field: m.Field, switch: m.Switch, case: m.Case) -> Tags:
+        fill = self._fill(switch.size, field) if isinstance(case.layout, m.Integer | m.Float) else None
+        if fill is None or fill.leads or not isinstance(case.layout, m.Integer | m.Float):
             return {}
-        value = self.solver.value(fill.value, {m.Measure(COUNT): case.layout.size})
-        return {} if value is None else {fill.target: m.Literal(fill.target.type, value)}
+        target, solution = fill.forms[0].values[0]
+        value = self.solver.value(solution, {m.Measure(COUNT): case.layout.size})
+        return {} if value is None else {target: m.Literal(target.type, value)}
+
+    def _may_tag(self, member: m.Member) -> bool:
+        """A field, or a parameter that the user gives."""
+        path = [self.spec.field_of(part) for part in m.walk(member) if isinstance(part, m.Member)]
+        is_own = member.owner == m.This(m.StructType(self.spec.id))
+        return not isinstance(member.type, m.StructType) and (is_own or all(each.layout for each in path))
 
     def _solve(self, on: m.Expr, wanted: m.Constant, implied: Tags) -> Tags:
         """One field that makes the selector `wanted`, while the others have their defaults."""
-        unknowns = [each for each in self.solver.variables(on) if each not in implied]
+        unknowns = [each for each in self.solver.variables(on) if each not in implied and self._may_tag(each)]
         defaults = {each: self.spec.field_of(each).default for each in unknowns}
         known: dict[m.Expr, m.Constant] = {
             each: value.value for each, value in (defaults | implied).items() if isinstance(value, m.Literal)
@@ -150,9 +146,15 @@ class _Deriver:
         elif not isinstance(bounds, m.IntType):
             yield from [wanted] if isinstance(wanted, str if bounds == m.StrType() else bytes) else []
         else:
-            inverse = self.solver.invert(on, variable, integer(wanted)) if type(wanted) is int else None
-            value = inverse and self.solver.value(inverse, known)
-            if isinstance(value, int) and bounds.low <= value <= bounds.high:
-                yield value
-            if bounds.high - bounds.low < _LARGEST_SEARCH:
+            branches = self.solver.invert(on, [variable], integer(wanted)) if type(wanted) is int else None
+            is_small = bounds.high - bounds.low < _LARGEST_SEARCH
+            for branch in branches or ():
+                value = self.solver.value(branch.values[0][1], known) if branch.values else None
+                if (
+                    isinstance(value, int)
+                    and bounds.low <= value <= bounds.high
+                    and (branch.linear or not is_small)
+                ):
+                    yield value
+            if is_small:
                 yield from range(bounds.low, bounds.high + 1)

@@ -1,5 +1,5 @@
-"""The Construct target: `<id>.py`, with dataclasses, their declarative codecs and a tuned path."""
+"""The Construct target. `Type.codec` does its work by the module that `python/` prints."""
 
-from railspec.targets.construct.module import render
+from railspec.targets.python.module import render
 
 __all__ = ["render"]

@@ -1,20 +1,24 @@
-"""Expressions and templates, printed back in the spec language."""
+"""Expressions, templates and the types of numbers, printed back in the spec language."""
 
 import json
 
 from railspec.model import (
     ArrayOf,
     Binary,
+    Bits,
     Call,
     Cast,
     Conditional,
     EnumType,
     Expr,
+    Float,
     Format,
     Index,
+    Integer,
     Item,
     Link,
     Literal,
+    Measure,
     Member,
     Quantity,
     Spec,
@@ -23,6 +27,7 @@ from railspec.model import (
     Unary,
     WrongCast,
 )
+from railspec.plan.steps import Given, Local
 
 _LEVELS = ("?", "or", "and", "not", "== != < <= > >=", "|", "^", "&", "<< >>", "+ -", "* / %", "~", ".")
 _BINDING = {operator: level for level, operators in enumerate(_LEVELS) for operator in operators.split()}
@@ -43,6 +48,13 @@ def template(expr: Expr, spec: Spec) -> str:
     )
 
 
+def number_type(layout: Integer | Float | Bits) -> str:
+    if isinstance(layout, Bits):
+        return f"b{layout.width}{'le' if layout.order == 'le' else ''}"
+    kind = "f" if isinstance(layout, Float) else "s" if layout.signed else "u"
+    return f"{kind}{layout.size}{layout.order if layout.order and layout.size > 1 else ''}"
+
+
 def _print(expr: Expr, spec: Spec) -> tuple[str, str]:
     """The text, and its outermost operator."""
 
@@ -56,7 +68,7 @@ def _print(expr: Expr, spec: Spec) -> tuple[str, str]:
         case Literal():
             printed = _literal(expr, spec)
             return printed, "~" if printed.startswith("-") else "."
-        case Member(owner=This(), name=name) | Link(owner=This(), name=name):
+        case Member(owner=This(), name=name) | Link(owner=This(), name=name) | Local(name=name):
             return name, "."
         case Member(owner=owner, name=name) | Link(owner=owner, name=name):
             return f"{atom(owner)}.{name}", "."
@@ -64,6 +76,10 @@ def _print(expr: Expr, spec: Spec) -> tuple[str, str]:
             return "_", "."
         case Index():
             return "_index", "."
+        case Measure():
+            return "_measure", "."
+        case Given():
+            return _print(expr.member, spec)
         case ArrayOf():
             return f"[{listed(expr.items)}]", "."
         case Cast() | WrongCast() | Quantity():

@@ -31,7 +31,7 @@ from railspec.model import (
     Text,
     ValueType,
 )
-from railspec.targets.docs.expressions import source
+from railspec.targets.docs.expressions import number_type, source
 from railspec.targets.docs.markdown import code, text
 
 _KINDS: dict[type[ValueType], str] = {
@@ -82,13 +82,8 @@ class Wording:
 
     def layout(self, layout: Layout) -> str:
         match layout:
-            case Integer():
-                order = layout.order if layout.order and layout.size > 1 else ""
-                return code(f"{'s' if layout.signed else 'u'}{layout.size}{order}")
-            case Float():
-                return code(f"f{layout.size}{layout.order or ''}")
-            case Bits():
-                return code(f"b{layout.width}{'le' if layout.order == 'le' else ''}")
+            case Integer() | Float() | Bits():
+                return code(number_type(layout))
             case Blob():
                 return "bytes"
             case Text():

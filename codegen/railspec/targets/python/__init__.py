@@ -1,1 +1,1 @@
-"""Printing Python: what the Construct and the Scapy target share."""
+"""`<id>.py`: the classes of a spec, each with its one reader and writer. Codecs and layers both use them."""

@@ -111,6 +111,8 @@ class ExpressionPrinter:
                 return self.link(expr)
             case m.Unary(operator="not", operand=m.Binary(operator="or")) if _equal_options(expr.operand):
                 return self.membership(expr.operand, "not in")
+            case m.Unary(operator="not", operand=m.Binary()) if isinstance(opposite(expr.operand), m.Binary):
+                return self.print(opposite(expr.operand))
             case m.Unary(operator="not"):
                 return Printed(f"not {self.operand(expr.operand, Binds.BIT_OR)}", Binds.NOT)
             case m.Unary():
@@ -124,6 +126,8 @@ class ExpressionPrinter:
             case m.Conditional():
                 then, condition = self.print(expr.then).at(Binds.OR), self.operand(expr.condition, Binds.OR)
                 return Printed(f"{then} if {condition} else {self(expr.otherwise)}", Binds.CONDITIONAL)
+            case m.WrongCast():
+                return self.helper("wrong_cast", literal(expr.reason))
             case m.Subscript():
                 return self.subscript(expr)
             case m.Call():
@@ -153,7 +157,7 @@ class ExpressionPrinter:
         return Printed(f"{self.operand(expr.owner, Binds.ATOM)}.{expr.name}")
 
     def helper(self, name: str, *arguments: str) -> Printed:
-        return Printed(f"{self.imports.support('common.operations', name)}({', '.join(arguments)})")
+        return Printed(f"{self.imports.support('operations', name)}({', '.join(arguments)})")
 
     def compared(self, expr: m.Expr) -> str:
         """A side of `==`, which may be absent."""
@@ -227,11 +231,11 @@ class ExpressionPrinter:
             self(expr.value),
             *(f"{name}={literal(value)}" for name, value in looks.items() if value),
         ]
-        return Printed(f"{self.imports.support('common.display', 'quantity')}({', '.join(arguments)})")
+        return Printed(f"{self.imports.support('showing', 'show')}({', '.join(arguments)})")
 
     def shown(self, expr: m.Expr) -> str:
         """What stands between the braces of an f-string for this part of a template."""
-        return f"{self.imports.support('common.display', 'show')}({self(expr)})"
+        return f"{self.imports.support('showing', 'show')}({self(expr)})"
 
     def format(self, expr: m.Format) -> Printed:
         """An f-string where Python 3.11 allows one, and `str.format` otherwise."""

@@ -29,11 +29,14 @@ class Imports:
             self._taken.add(names[name])
         return names[name]
 
+    def alias(self, module: str, name: str, alias: str) -> None:
+        self._names.setdefault(module, {})[name] = alias
+
     def names(self) -> set[str]:
         return {alias for names in self._names.values() for alias in names.values()}
 
     def support(self, module: str, name: str) -> str:
-        """The same for a support module, such as `common.stream`."""
+        """The same for a support module, such as `reading`."""
         self._support_modules.add(module)
         return self.name(f"{self._support_package}.{module}", name)
 
@@ -80,10 +83,10 @@ def support_files(modules: Iterable[str]) -> dict[str, str]:
         files[f"_support/{relative}"] = f"# {banner()}\n{text}"
         pending += [[*parts[:depth], "__init__"] for depth in range(len(parts))]
         pending += [parts[: -len(dots)] + name.split(".") for dots, name in _RELATIVE_IMPORT.findall(text)]
-    if "_support/common/hooks.py" in files:
+    if "_support/hooks.py" in files:
         files["hooks.py"] = (
             f'# {banner()}\n"""Register your code for custom processes and opaque types here."""\n\n'
-            "from ._support.common.hooks import register_process, register_type\n\n"
+            "from ._support.hooks import register_process, register_type\n\n"
             '__all__ = ["register_process", "register_type"]\n'
         )
     return files

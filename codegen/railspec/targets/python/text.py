@@ -91,6 +91,16 @@ def one_line(code: Code) -> str:
     return code.opening + ", ".join(map(one_line, code.items)) + code.closing
 
 
+def filled(opening: str, items: Iterable[str], closing: str) -> list[str]:
+    """Short items between brackets, as many on a line as fit."""
+    lines = [""]
+    for item in items:
+        if lines[-1] and len(f"    {lines[-1]} {item},") > LINE_LENGTH:
+            lines.append("")
+        lines[-1] = f"{lines[-1]} {item},".lstrip()
+    return [opening, *indented(lines), closing]
+
+
 def _must_open(code: Code) -> bool:
     return (
         isinstance(code, Group)

@@ -1,11 +1,15 @@
-"""A spec as a module: enums, then layers, then bindings."""
+"""A spec as a module: layers, then bindings."""
 
 from collections.abc import Iterator
 
 from railspec import model as m
+from railspec.plan import Plan
 from railspec.targets.banner import banner
+from railspec.targets.python import context
+from railspec.targets.python.expressions import ExpressionPrinter
 from railspec.targets.python.imports import Imports
-from railspec.targets.python.names import Names
+from railspec.targets.python.module import PACKAGE_MODULES, render_module
+from railspec.targets.python.names import Names, unique
 from railspec.targets.python.text import Group, docstring, hexadecimal, literal, wrapped
 from railspec.targets.scapy.classes import ClassPrinter
 from railspec.targets.scapy.taken import TAKEN
@@ -13,21 +17,15 @@ from railspec.targets.templates import environment
 
 
 def render(spec: m.Spec) -> dict[str, str]:
-    names = Names(spec, TAKEN)
+    plan, names, codec_names = Plan(spec), Names(spec, TAKEN), Names(spec, context.TAKEN)
     imports = Imports(names.classes() | names.attributes(), ".._support")
-    enums = [
-        (
-            names.of_enum(key),
-            imports.support("common.display", "LabelledEnum"),
-            list(map(_member, enum.members)),
-        )
-        for key, enum in spec.enums.items()
-    ]
+    module = unique(spec.id, PACKAGE_MODULES)
+    imports.alias("..", module, "_codec")
     layers = []
     defined: set[str] = set()
     for struct in _parts_first(spec):
-        printer = ClassPrinter(names, imports, struct, defined)
-        layers.append((names.of_type(struct.key), printer.base(), printer.paragraphs()))
+        printer = ClassPrinter(plan, ExpressionPrinter(names, imports), struct, defined)
+        layers.append((names.of_type(struct.key), printer.bases(), printer.paragraphs(codec_names)))
         defined.add(struct.key)
     bindings = list(_bindings(spec, names.of_type(spec.id), imports))
     exported = Group("__all__ = [", tuple(map(literal, sorted(names.classes()))), "]")
@@ -41,21 +39,17 @@ def render(spec: m.Spec) -> dict[str, str]:
             ),
             imports=imports.lines(),
             exported=wrapped(exported),
-            enums=enums,
+            enums=list(map(names.of_enum, spec.enums)),
             layers=layers,
             bindings=bindings,
         )
     )
     return {
+        **render_module(plan, module),
         **imports.support_files(),
         "layers/__init__.py": f'# {banner()}\n"""Scapy layers, one module for each spec."""\n',
         f"layers/{spec.id}.py": text,
     }
-
-
-def _member(member: m.EnumMember) -> str:
-    label = "" if member.docs.label == member.name else f", {literal(member.docs.label)}"
-    return f"{member.name.upper()} = {member.value}{label}"
 
 
 def _parts_first(spec: m.Spec) -> list[m.Struct]:
@@ -78,11 +72,11 @@ def _parts_first(spec: m.Spec) -> list[m.Struct]:
 
 
 def _bindings(spec: m.Spec, root: str, imports: Imports) -> Iterator[str]:
-    yield f"{imports.support('layer.captures', 'bind_dissector')}({root}, {literal(spec.dissector_name)})"
+    yield f"{imports.support('captures', 'bind_dissector')}({root}, {literal(spec.dissector_name)})"
     for transport, ports in ("UDP", spec.bindings.udp), ("TCP", spec.bindings.tcp):
         if ports:
             arguments = [imports.name("scapy.layers.inet", transport), root, *map(str, ports)]
-            yield f"{imports.support('layer.bindings', 'bind_ports')}({', '.join(arguments)})"
+            yield f"{imports.support('bindings', 'bind_ports')}({', '.join(arguments)})"
     if types := spec.bindings.ethertype:
         arguments = [root, *map(hexadecimal, types)]
-        yield f"{imports.support('layer.bindings', 'bind_ethertype')}({', '.join(arguments)})"
+        yield f"{imports.support('bindings', 'bind_ethertype')}({', '.join(arguments)})"

@@ -1,6 +1,5 @@
 """The Wireshark target: one Lua file that runs on Lua 5.2 and 5.4 and needs nothing else."""
 
-import re
 import zlib
 
 from railspec import model as m
@@ -9,7 +8,7 @@ from railspec.targets.templates import environment
 from railspec.targets.wireshark import library, protocol
 from railspec.targets.wireshark import syntax as lua
 from railspec.targets.wireshark.expressions import EXACT, ExpressionPrinter
-from railspec.targets.wireshark.fields import Catalogue, uses_of
+from railspec.targets.wireshark.fields import Catalogue
 from railspec.targets.wireshark.structs import StructPrinter
 from railspec.targets.wireshark.summaries import exchange_key, template
 
@@ -32,8 +31,9 @@ _GLOBALS = frozenset(
 
 def render(spec: m.Spec) -> dict[str, str]:
     protocol.check_name(spec)
-    body = _body(spec)
-    support = library.support_for(body, _features(spec, body))
+    catalogue = Catalogue(spec, ExpressionPrinter(spec))
+    body = _body(catalogue)
+    support = library.support_for(body, _features(catalogue))
     title = lua.one_line(spec.title) or spec.id
     text = _template(
         "dissector",
@@ -51,23 +51,21 @@ def render(spec: m.Spec) -> dict[str, str]:
     return {f"{spec.id}.lua": text + "\n"}
 
 
-def _features(spec: m.Spec, body: str) -> frozenset[str]:
+def _features(catalogue: Catalogue) -> frozenset[str]:
     """What the support code tests for while it runs, and can leave out where the answer is always no."""
+    spec = catalogue.spec
     structs = spec.types.values()
     found = {
-        "conversions": re.search(r"\b(?:convert|note) = ", body),
-        "spelling": "spelt_out" in lua.names_used(body),
         "queue": any(each.instances or (each.summary and each is not spec.root) for each in structs)
-        or any(uses_of(spec, spec.root)),
+        or catalogue.uses.of[spec.id],
         "recursion": any(struct.recursive for struct in structs),
         "parameters": spec.root.parameters,
     }
-    return frozenset(name for name, is_used in found.items() if is_used)
+    return frozenset(name for name, is_used in found.items() if is_used) | catalogue.printer.features
 
 
-def _body(spec: m.Spec) -> str:
-    printer = ExpressionPrinter(spec)
-    structs = StructPrinter(Catalogue(spec, printer))
+def _body(catalogue: Catalogue) -> str:
+    spec, printer, structs = catalogue.spec, catalogue.printer, StructPrinter(catalogue)
     blocks = [structs.block(struct) for struct in spec.types.values()]
     addresses = {"src": spec.source, "dst": spec.destination}
     columns = {column: template(printer, expr) for column, expr in addresses.items() if expr}
@@ -85,7 +83,7 @@ def _body(spec: m.Spec) -> str:
         columns=columns,
         exchange=exchange,
         preferences=list(protocol.preferences(printer)),
-        hands_on=any("handed_on" in lua.names_used("\n".join(block)) for block in blocks),
+        hands_on="handing_on" in printer.features,
         heuristics=[lua.quote(name) for name in spec.bindings.heuristic],
         file_opening=protocol.file_opening(spec),
         enums=[_enum(enum) for key, enum in spec.enums.items() if key in printer.enums],

@@ -1,6 +1,10 @@
 """The Lua that notes where a type's checksums and their bytes lie, and then verifies them."""
 
+from collections import defaultdict
+
 from railspec import model as m
+from railspec.plan.runs import Spans, units
+from railspec.plan.steps import Checksum, Mark
 from railspec.targets.wireshark import syntax as lua
 from railspec.targets.wireshark.expressions import EXACT, integer
 
@@ -10,92 +14,68 @@ _MAX_CHECKSUMS = 32
 
 
 class Checksums:
-    """The marks of a field are `_START` and `_END` in bytes, and `_BIT` for the end of a bit field."""
-
     def __init__(self, spec: m.Spec, struct: m.Struct) -> None:
-        self.spec = spec
-        self.order = [field.name for field in struct.fields]
-        self.sums = [(field, field.checksum) for field in struct.fields if field.checksum]
-        self.marks = dict.fromkeys(
-            mark
-            for own, checksum in self.sums
-            for mark in (*_span(checksum), *self.own_marks(own, checksum), f"{own.name}_ITEM")
-        )
-
-    def own_marks(self, own: m.Field, checksum: m.Checksum) -> list[str]:
-        """None where the checksum cannot lie in its span. Bits may share a byte with either end."""
-        if isinstance(own.layout, m.Bits):
-            return [f"{own.name}_BIT"]
-        first, place, last = map(self.order.index, (checksum.first, own.name, checksum.last))
-        return [f"{own.name}_START", f"{own.name}_END"] if first <= place <= last else []
-
-    def start(self) -> list[str]:
-        if len(self.sums) > _MAX_CHECKSUMS:
+        self.spans = Spans(spec, struct)
+        self.steps = {field.name: self.spans.step(field) for field, _ in self.spans.sums}
+        self.before: dict[str, list[str]] = defaultdict(list)
+        self.after: dict[str, list[str]] = defaultdict(list)
+        """By the name of a field."""
+        self.locals = [f"{name}_ITEM" for name in self.steps]
+        if len(self.steps) > _MAX_CHECKSUMS:
             message = f"a Wireshark dissector can verify {_MAX_CHECKSUMS} checksums in one type"
-            raise m.SpecError(self.sums[-1][0].location, message, "move some fields into a type of their own")
-        return [f"local {', '.join(self.marks)}"] if self.marks else []
-
-    def item(self, field: m.Field) -> str | None:
-        return f"{field.name}_ITEM" if field.checksum else None
-
-    def before(self, field: m.Field) -> list[str]:
-        if f"{field.name}_START" not in self.marks:
-            return []
-        if isinstance(bits := field.layout, m.Bits) and bits.slot:
-            is_begun = (_unread_after(bits, bits.slot) + bits.width) % 8 != 0
-            return [f"{field.name}_START = stream.pos{' - 1' * is_begun}"]
-        is_loose = self.may_start_with_bits(field.layout, frozenset())
-        return [f"{field.name}_START = {'floor(bit_position(stream) / 8)' if is_loose else 'stream.pos'}"]
-
-    def may_start_with_bits(self, layout: m.Layout | None, seen: frozenset[str]) -> bool:
-        match layout:
-            case m.Switch():
-                return any(self.may_start_with_bits(case.layout, seen) for case in layout.cases)
-            case m.Nested(key=key) if key not in seen and self.spec.types[key].shares_bits:
-                firsts = self.spec.types[key].fields[:1]
-                return any(self.may_start_with_bits(first.layout, seen | {key}) for first in firsts)
-        return isinstance(layout, m.Bits)
-
-    def after(self, field: m.Field) -> list[str]:
-        lines = [f"{field.name}_END = stream.pos"] * (f"{field.name}_END" in self.marks)
-        if isinstance(bits := field.layout, m.Bits) and field.checksum:
-            unread = bits.slot and _unread_after(bits, bits.slot)
-            fixed = f"8 * stream.pos - {unread}" if unread else "8 * stream.pos"
-            lines.append(f"{field.name}_BIT = {fixed if bits.slot else 'bit_position(stream)'}")
-        for own, checksum in self.sums:
-            if field.name == max(own.name, checksum.last, key=self.order.index):
-                lines.append(self.verify(own, checksum))
-        return lines
-
-    def verify(self, field: m.Field, checksum: m.Checksum) -> str:
-        is_decimal = any(isinstance(part, m.Decimal) for part in m.walk_layout(field.layout))
-        is_wide = (field.width or 0) > 32
-        show = "digits" if is_decimal else "show_wide_checksum" if is_wide else "show_checksum"
-        value, name = lua.member("self", field.name), lua.label(field.docs.label, field.name)
-        result = _result(checksum, self.covered(field, checksum))
-        return lua.call("verify", value, self.item(field), name, result, show)
-
-    def covered(self, own: m.Field, checksum: m.Checksum) -> str:
-        """The bytes that go into the algorithm."""
-        start, end = _span(checksum)
-        data, marks = f"stream.data:sub({start} + 1, {end})", self.own_marks(own, checksum)
-        if isinstance(bits := own.layout, m.Bits):
-            order = "LITTLE_ENDIAN" if bits.order == "le" else "BIG_ENDIAN"
-            data = lua.call("without_bits", data, f"{marks[0]} - 8 * {start}", bits.width, order)
-        elif marks:
-            data = lua.call("without_bytes", data, *(f"{mark} - {start}" for mark in marks))
-        if checksum.mask != 0xFF and not _masks_last(checksum):
-            data = lua.call("masked_bytes", data, lua.number(checksum.mask, hexadecimal=True))
-        return lua.call("reflected_bytes", data) if checksum.reflect_in else data
+            hint = "move some fields into a type of their own"
+            raise m.SpecError(self.spans.sums[-1][0].location, message, hint)
+        for unit in units(struct.fields, lambda _: False, lambda _: False) if self.steps else ():
+            before, after = self.spans.marks(unit, self.steps.values())
+            self.locals += [_local(mark.name) for mark in before + after]
+            self.before[unit[0].name] += map(_mark, before)
+            self.after[unit[-1].name] += map(_mark, after)
+        for field in struct.fields:
+            self.after[field.name] += [_verify(self.steps[due.name]) for due in self.spans.due((field,))]
 
 
-def _span(checksum: m.Checksum) -> tuple[str, str]:
-    return f"{checksum.first}_START", f"{checksum.last}_END"
+def item_of(field: m.Field) -> str | None:
+    return f"{field.name}_ITEM" if field.checksum else None
 
 
-def _unread_after(bits: m.Bits, slot: m.BitSlot) -> int:
-    """The bits that the field leaves of its last byte."""
-    return slot.shift % 8 if bits.order == "be" else -(slot.shift + bits.width) % 8
+def _local(mark: str) -> str:
+    """In capitals, so that it hides nothing of the support code, such as `at_end`."""
+    name, _, ending = mark.rpartition("_")
+    return f"{name}_{ending.upper()}"
+
+
+def _mark(mark: Mark) -> str:
+    if mark.begun:
+        place = "bit_position(stream)" if mark.exact else "floor(bit_position(stream) / 8)"
+    else:
+        place, more = ("8 * stream.pos", mark.bits) if mark.exact else ("stream.pos", mark.bits // 8)
+        place += f" + {more}" * bool(more)
+    return f"{_local(mark.name)} = {place}"
+
+
+def _verify(step: Checksum) -> str:
+    field = step.field
+    assert field.checksum
+    is_decimal = any(isinstance(part, m.Decimal) for part in m.walk_layout(field.layout))
+    is_wide = (field.width or 0) > 32
+    show = "digits" if is_decimal else "show_wide_checksum" if is_wide else "show_checksum"
+    value, name = lua.member("self", field.name), lua.label(field.docs.label, field.name)
+    result = _result(field.checksum, _covered(step, field.checksum))
+    return lua.call("verify", value, item_of(field), name, result, show)
+
+
+def _covered(step: Checksum, checksum: m.Checksum) -> str:
+    """The bytes that go into the algorithm."""
+    start = _local(step.start)
+    data = f"stream.data:sub({start} + 1, {_local(step.stop)})"
+    own = [f"{_local(mark)} - 8 * {start}" for mark in step.own or ()]
+    if own and isinstance(step.field.layout, m.Bits):
+        data = lua.call("without_bits", data, *own, "LITTLE_ENDIAN" if step.little else "BIG_ENDIAN")
+    elif own:
+        data = lua.call("without_bytes", data, *own)
+    if checksum.mask != 0xFF and not _masks_last(checksum):
+        data = lua.call("masked_bytes", data, lua.number(checksum.mask, hexadecimal=True))
+    return lua.call("reflected_bytes", data) if checksum.reflect_in else data
 
 
 def _masks_last(checksum: m.Checksum) -> bool:

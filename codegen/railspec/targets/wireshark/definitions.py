@@ -3,10 +3,13 @@
 from collections.abc import Mapping
 
 from railspec import model as m
+from railspec.plan.ranges import bounds
 from railspec.targets.wireshark import syntax as lua
-from railspec.targets.wireshark.expressions import EXACT, ExpressionPrinter, bounds
+from railspec.targets.wireshark.expressions import EXACT, ExpressionPrinter
 from railspec.targets.wireshark.fields import Shown
 from railspec.targets.wireshark.summaries import digit_string
+
+_FEATURES = {"convert": "conversions", "note": "conversions", "spell": "spelling"}
 
 
 def definition(printer: ExpressionPrinter, shown: Shown, extra: Mapping[str, object]) -> list[str]:
@@ -41,6 +44,7 @@ def _call(
         **{name: _helper(printer, helper) for name, helper in shown.helpers.items()},
         "doc": lua.quote(doc) if doc and shown.part not in ("big", "int", "name") else None,
     }
+    printer.features.update(feature for option, feature in _FEATURES.items() if option in options)
     function = "define_masked" if mask else "define"
     return f'{function}("{shown.name}", {lua.label(title)}, "{shown.ftype}"', options
 

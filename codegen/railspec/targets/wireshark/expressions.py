@@ -7,6 +7,8 @@ from enum import IntEnum, auto
 from typing import NamedTuple
 
 from railspec import model as m
+from railspec.plan.absence import ReadFacts
+from railspec.plan.ranges import bounds, is_nonzero, within
 from railspec.targets.wireshark import syntax as lua
 from railspec.targets.wireshark.charsets import Charsets
 
@@ -35,15 +37,6 @@ class Printed(NamedTuple):
         return self.text if self.binds >= binds else f"({self.text})"
 
 
-def bounds(type: m.ValueType) -> m.IntType | None:
-    return type.range if isinstance(type, m.EnumType) else type if isinstance(type, m.IntType) else None
-
-
-def within(type: m.ValueType, low: int, high: int) -> bool:
-    found = bounds(type)
-    return found is not None and low <= found.low and found.high <= high
-
-
 def is_big(type: m.ValueType) -> bool:
     return bounds(type) is not None and not within(type, -EXACT, EXACT)
 
@@ -61,12 +54,14 @@ _STREAM = {"size": "size_of", "pos": "position", "eof": "at_end"}
 class ExpressionPrinter:
     def __init__(self, spec: m.Spec) -> None:
         self.spec = spec
+        self.facts = ReadFacts(spec)
         self.charsets = Charsets()
         self.enums: set[str] = set()
         """The keys of those whose names have been asked for."""
         self.location = spec.root.location
         """Of the field being printed, for errors."""
-        self._optional: dict[m.Member, bool] = {}
+        self.features: set[str] = set()
+        """The optional parts of the support code that have been asked for."""
 
     def __call__(self, expr: m.Expr, binds: int = Binds.OR) -> str:
         return self.print(expr).at(binds)
@@ -121,25 +116,9 @@ class ExpressionPrinter:
 
     def present(self, expr: m.Expr) -> Printed:
         """For a place where Lua would not refuse an absent value by itself."""
-        if not self.is_optional(expr):
+        if not self.facts.is_optional(expr):
             return self.print(expr)
         return self.call("present", expr, lua.quote(expr.name if isinstance(expr, m.Member) else "a value"))
-
-    def is_optional(self, expr: m.Expr) -> bool:
-        """Whether it can end in a field with a condition, or in a switch without a case."""
-        match expr:
-            case m.Cast():
-                return self.is_optional(expr.value)
-            case m.Conditional():
-                return self.is_optional(expr.then) or self.is_optional(expr.otherwise)
-            case m.Member() if expr not in self._optional:
-                field = self.spec.field_of(expr)
-                self._optional[expr] = bool(
-                    field.condition
-                    or (self.may_give_nothing(field) and not field.repeat)
-                    or (field.value and self.is_optional(field.value))
-                )
-        return isinstance(expr, m.Member) and self._optional[expr]
 
     def held(self, expr: m.Expr, holder: m.ValueType, binds: int = Binds.OR) -> str:
         """An integer becomes a float where it stands among floats."""
@@ -247,24 +226,7 @@ class ExpressionPrinter:
         return Printed(text, Binds.OR) if is_plain else Printed(f"({text})[1]")
 
     def is_truthy(self, expr: m.Expr) -> bool:
-        return not isinstance(expr.type, m.BoolType | m.AnyType) and not self.may_be_absent(expr)
-
-    def may_give_nothing(self, field: m.Field) -> bool:
-        """Whether an item has no value if it matches no case, or needs a hook."""
-        return any(map(_may_give_nothing, m.walk_layout(field.layout)))
-
-    def may_be_absent(self, expr: m.Expr) -> bool:
-        match expr:
-            case m.Member():
-                field = self.spec.field_of(expr)
-                return field.layout is None or field.condition is not None or self.may_give_nothing(field)
-            case m.Cast():
-                return self.may_be_absent(expr.value)
-            case m.Conditional():
-                return self.may_be_absent(expr.then) or self.may_be_absent(expr.otherwise)
-            case m.Call():
-                return expr.method in ("first", "last", "to_i")
-        return isinstance(expr, m.Link | m.Subscript)
+        return not isinstance(expr.type, m.BoolType | m.AnyType) and self.facts.has_value(expr)
 
     def method(self, expr: m.Call) -> Printed:
         target, method = expr.target, expr.method
@@ -329,17 +291,3 @@ class ExpressionPrinter:
         if len(parts) > 40:
             return self.call("concat", lua.table(parts))
         return Printed(" .. ".join(parts) or '""', Binds.JOIN)
-
-
-def is_nonzero(expr: m.Expr) -> bool:
-    if isinstance(expr, m.Literal):
-        return expr.value != 0
-    return isinstance(expr.type, m.IntType) and not expr.type.low <= 0 <= expr.type.high
-
-
-def _may_give_nothing(layout: m.Layout) -> bool:
-    if isinstance(layout, m.Framed):
-        return bool(layout.frame.process and layout.frame.process.custom)
-    return isinstance(layout, m.Opaque) or (
-        isinstance(layout, m.Switch) and all(case.match for case in layout.cases)
-    )

@@ -7,8 +7,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from railspec import model as m
+from railspec.plan.absence import needs_hook
+from railspec.plan.facts import switch_of
+from railspec.plan.ranges import bounds, within
+from railspec.plan.traits import Traits
+from railspec.plan.usage import Uses
 from railspec.targets.wireshark import masks
-from railspec.targets.wireshark.expressions import ExpressionPrinter, bounds, within
+from railspec.targets.wireshark.expressions import ExpressionPrinter
 
 OWN_NAMES = frozenset(
     {"left_over", "truncated", "invalid", "over_limit", "trailing_bytes", "bad_checksum", "not_handed_on"}
@@ -58,20 +63,10 @@ def leaves(layout: m.Layout, frame: m.Frame | None = None) -> Iterator[tuple[m.L
     if isinstance(layout, m.Switch):
         for case in layout.cases:
             yield from leaves(case.layout, frame)
-    elif isinstance(layout, m.Framed) and not is_custom(layout.frame):
+    elif isinstance(layout, m.Framed) and not needs_hook(layout):
         yield from leaves(layout.inner, layout.frame)
     else:
         yield layout, frame
-
-
-def uses_of(spec: m.Spec, struct: m.Struct) -> Iterator[m.Nested]:
-    members = (member for container in spec.types.values() for member in container.members)
-    layouts = (layout for member in members for layout in m.walk_layout(member.layout))
-    return (layout for layout in layouts if isinstance(layout, m.Nested) and layout.key == struct.key)
-
-
-def is_custom(frame: m.Frame) -> bool:
-    return frame.process is not None and frame.process.custom
 
 
 def integer_type(type: m.ValueType) -> str:
@@ -88,6 +83,8 @@ class Catalogue:
     def __init__(self, spec: m.Spec, printer: ExpressionPrinter) -> None:
         self.spec = spec
         self.printer = printer
+        self.uses = Uses(spec)
+        self.traits = Traits(printer.facts)
         self._shown: dict[tuple[str, str], dict[str, Shown]] = {}
         for struct in spec.types.values():
             for member in struct.fields + struct.instances:
@@ -132,8 +129,7 @@ class Catalogue:
         assert member.layout
         found = list(leaves(member.layout))
         variants = {self._part(leaf): self._of_leaf(struct, member, leaf, frame) for leaf, frame in found}
-        switches = any(isinstance(layout, m.Switch) for layout in m.walk_layout(member.layout))
-        if len(variants) == 1 and not (switches and isinstance(found[0][0], m.Nested)):
+        if len(variants) == 1 and not (switch_of(member) and isinstance(found[0][0], m.Nested)):
             return list(variants.values())
         if within(member.item_type, 0, 2**64 - 1) or within(member.item_type, -(2**63), 2**63 - 1):
             return [Shown(struct, member, "STRING" if member.digits else integer_type(member.item_type))]
@@ -186,25 +182,13 @@ class Catalogue:
         if mask := masks.of_instance(struct, member):
             return [Shown(struct, member, plain.get(type.__class__, f"UINT{mask.size * 8}"), mask=mask)]
         if bounds(type):
-            return [self._of_integer(struct, member, self._passed_range(struct, member.value) or type)]
+            return [self._of_integer(struct, member, self.uses.passed_range(struct, member.value) or type)]
         if isinstance(type, m.AnyType):
             parts = zip(("bool", "float", "str", "bytes"), plain.values(), strict=True)
             shown = Shown(struct, member, "NONE", helpers={p: Shown(struct, member, f, p) for p, f in parts})
             shown.helpers["int"] = self._of_integer(struct, member, m.IntType(), "int")
             return [shown]
         return [Shown(struct, member, plain[type.__class__])] if type.__class__ in plain else []
-
-    def _passed_range(self, struct: m.Struct, value: m.Expr | None) -> m.IntType | None:
-        """For a value that only repeats a parameter: what its arguments can be."""
-        value = value.value if isinstance(value, m.Cast) else value
-        names = [parameter.name for parameter in struct.parameters]
-        if not (isinstance(value, m.Member) and isinstance(value.owner, m.This) and value.name in names):
-            return None
-        given = [nested.arguments[names.index(value.name)] for nested in uses_of(self.spec, struct)]
-        ranges = [bounds((each.value if isinstance(each, m.Cast) else each).type) for each in given]
-        if struct is self.spec.root or not ranges or not all(ranges):
-            return None
-        return m.IntType(min(r.low for r in ranges if r), max(r.high for r in ranges if r))
 
     def _name_all(self) -> None:
         """A name goes to one kind of field: that of the top type's own, or else the most common."""

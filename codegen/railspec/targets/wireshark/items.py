@@ -5,9 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from railspec import model as m
+from railspec.plan.absence import may_give_nothing, needs_hook
+from railspec.plan.facts import switch_of
+from railspec.plan.places import unread_before
+from railspec.plan.traits import Traits
 from railspec.targets.wireshark import syntax as lua
 from railspec.targets.wireshark.expressions import Binds, ExpressionPrinter, is_big
-from railspec.targets.wireshark.fields import Catalogue, is_custom, leaves
+from railspec.targets.wireshark.fields import Catalogue, leaves
 from railspec.targets.wireshark.summaries import shower
 
 Sink = Callable[[str], str]
@@ -21,7 +25,7 @@ class FieldPrinter:
         """`same_bytes` says that a bit field lies in the range that the field before it has left."""
         self.same_bytes = same_bytes
         self.catalogue = catalogue
-        self.spec = catalogue.spec
+        self.spec, self.traits = catalogue.spec, catalogue.traits
         self.print: ExpressionPrinter = catalogue.printer
         self.struct = struct
         self.field = field
@@ -49,9 +53,8 @@ class FieldPrinter:
         assert layout
         checks = self.checks() + [f"{keep_item} = item"] * bool(keep_item)
         until = field.repeat and field.repeat.until
-        switches = any(isinstance(part, m.Switch) for part in m.walk_layout(layout))
-        needs_value = until and "value" in lua.names_used(self.print(until))
-        if not checks and not needs_value and not (switches and field.repeat and store("value")):
+        needs_value = until and any(isinstance(part, m.Item) for part in m.walk(until))
+        if not checks and not needs_value and not (switch_of(field) and field.repeat and store("value")):
             return self.read(layout, "stream", lambda call: store(call) or call)
         after = [*filter(None, [store("value")]), *checks]
         variables = lua.parameters(["value", "item"], [*after, "value" if needs_value else ""])
@@ -79,8 +82,7 @@ class FieldPrinter:
             for fault, rule in faults
             for line in lua.guarded(fault, lua.call("invalid", "item", name, lua.label(rule), shown))
         ]
-        may_be_absent = self.print.may_give_nothing(field)
-        return lua.block("if value ~= nil then", lines) if may_be_absent else lines
+        return lua.block("if value ~= nil then", lines) if may_give_nothing(field) else lines
 
     def read(self, layout: m.Layout, stream: str, sink: Sink, whole: bool = False) -> list[str]:
         """`stream` is Lua for the stream to read; the item has all of it to itself if `whole`."""
@@ -137,13 +139,14 @@ class FieldPrinter:
                 "pad": None if frame.pad is None else lua.number(frame.pad, hexadecimal=True),
             }
             stream = lua.call("trimmed", stream, lua.record(trim))
-        if is_custom(frame):
+        if needs_hook(layout):
             return [sink(lua.call("opaque", stream, "tree", field))]
         if frame.process:
             stream = lua.call(frame.process.name, stream, field, *map(self.print, frame.process.arguments))
         if self.field.dissector:
             name = self.field.dissector.removeprefix("heuristic:")
             deliver = "to_dissector" if name == self.field.dissector else "to_heuristics"
+            self.print.features.add("handing_on")
             stream = lua.call("handed_on", stream, deliver, lua.quote(name))
         return self.read(inner, stream, sink, whole=True)
 
@@ -171,9 +174,8 @@ class FieldPrinter:
                     return lua.call("masked", *arguments, "SHARED" if self.same_bytes else None)
                 parse = "tonumber" if layout.width <= 52 else "parse_integer"
                 parse = "is_set" if isinstance(self.field.item_type, m.BoolType) else parse
-                return lua.call(
-                    "bits", *arguments, layout.width, _order(layout.order), parse, _unread(layout)
-                )
+                unread = layout.slot and unread_before(layout, layout.slot)
+                return lua.call("bits", *arguments, layout.width, _order(layout.order), parse, unread)
             case m.Blob():
                 return lua.call("bytes" if size else "all_bytes", *arguments, size)
             case m.Text():
@@ -187,31 +189,26 @@ class FieldPrinter:
                 parts = ("framed" if whole else "nested", *arguments, kind, *self.given(layout))
                 return (
                     lua.call("imported", *parts)
-                    if layout.foreign and uses_root(self.spec)
+                    if layout.foreign and self.traits.needs_root
                     else lua.call(*parts)
                 )
         return lua.call("opaque", *arguments)
 
     def given(self, nested: m.Nested) -> list[str]:
         struct = self.spec.types[nested.key]
-        has_order = self.struct.order_switch or self.struct.inherits_order
         values = {
             "_parent": self.print(nested.parent) if nested.parent else "nil",
-            "_little": "self._little" if has_order else "nil",
+            "_little": "self._little",
             **{p.name: self.print(a) for p, a in zip(struct.parameters, nested.arguments, strict=False)},
         }
-        return [values.get(name, "nil") for name in inputs(struct)]
+        return [values.get(name, "nil") for name in inputs(self.traits, struct)]
 
 
-def inputs(struct: m.Struct) -> dict[str, str]:
+def inputs(traits: Traits, struct: m.Struct) -> dict[str, str]:
     """What a value is given from outside: each member, with its name as a parameter of `read`."""
     names = {parameter.name: f"{parameter.name}_" for parameter in struct.parameters}
     names |= {"_parent": "parent"} if "_parent" in struct.links else {}
-    return names | ({"_little": "little"} if struct.inherits_order else {})
-
-
-def uses_root(spec: m.Spec) -> bool:
-    return any("_root" in struct.links for struct in spec.types.values())
+    return names | ({"_little": "little"} if struct.key in traits.needs_order else {})
 
 
 def _reader(layout: m.Integer) -> tuple[str, str | None]:
@@ -221,10 +218,3 @@ def _reader(layout: m.Integer) -> tuple[str, str | None]:
 
 def _order(order: m.ByteOrder | None) -> str:
     return {"be": "BIG_ENDIAN", "le": "LITTLE_ENDIAN", None: "self._little"}[order]
-
-
-def _unread(bits: m.Bits) -> int | None:
-    """The bits of a begun byte that are left when the field starts, where its slot tells."""
-    if not bits.slot:
-        return None
-    return -bits.slot.shift % 8 if bits.order == "le" else (bits.slot.shift + bits.width) % 8

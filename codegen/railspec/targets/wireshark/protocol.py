@@ -6,8 +6,10 @@ from functools import cache
 from importlib.resources import files
 
 from railspec import model as m
+from railspec.plan.places import fixed_contents
+from railspec.plan.ranges import bounds, within
 from railspec.targets.wireshark import syntax as lua
-from railspec.targets.wireshark.expressions import ExpressionPrinter, bounds, integer, within
+from railspec.targets.wireshark.expressions import ExpressionPrinter, integer
 
 _FILTER_WORDS = frozenset(
     {"and", "or", "xor", "not", "in", "eq", "ne", "gt", "ge", "lt", "le", "any", "all", "true", "false"}
@@ -92,22 +94,8 @@ def file_opening(spec: m.Spec) -> str | None:
     extensions = [name for name in extensions if re.fullmatch(r"[\w.+-]+", name)]
     if not extensions:
         return None
-    marks = list(_magic(spec, spec.root, 0))
+    marks = list(fixed_contents(spec, spec.root))
     marks = marks if sum(len(contents) for _, contents in marks) >= _MAGIC_SIZE else []
     magic = lua.table(lua.table([str(offset), lua.quote(contents)]) for offset, contents in marks)
     ahead = "true" if marks and _SHOWN_AS_FILES.intersection(extensions) else None
     return lua.call("open_files", lua.quote(";".join(extensions)), magic, ahead)
-
-
-def _magic(spec: m.Spec, struct: m.Struct, start: int) -> Iterator[tuple[int, bytes]]:
-    """The `contents` that every file has, and where."""
-    for field in struct.fields:
-        if field.offset is None or field.offset % 8 or field.condition or field.repeat:
-            continue
-        layout, offset = field.layout, start + field.offset // 8
-        if isinstance(layout, m.Framed) and not (layout.frame.process or layout.frame.terminator):
-            layout = layout.inner
-        if field.contents:
-            yield offset, field.contents
-        elif isinstance(layout, m.Nested) and not spec.types[layout.key].recursive:
-            yield from _magic(spec, spec.types[layout.key], offset)

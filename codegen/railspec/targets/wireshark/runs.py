@@ -6,6 +6,7 @@ from itertools import accumulate, groupby
 from operator import itemgetter
 
 from railspec import model as m
+from railspec.plan.runs import is_fixed
 from railspec.targets.wireshark import syntax as lua
 from railspec.targets.wireshark.definitions import needs_lua
 from railspec.targets.wireshark.fields import Catalogue, Shown
@@ -44,15 +45,13 @@ class Run:
 def in_run(catalogue: Catalogue, struct: m.Struct, member: m.Field) -> Shown | None:
     """The member's one field, if Wireshark shows all there is to say about it from its bytes alone."""
     variants = catalogue.of(struct, member)
-    has_more = member.condition or member.repeat or member.checks or member.checksum or member.dissector
-    if has_more or len(variants) != 1 or needs_lua(catalogue.printer, variants[0]):
+    has_more = member.checks or member.checksum or member.dissector
+    if has_more or len(variants) != 1 or needs_lua(catalogue.printer, shown := variants[0]):
         return None
-    match member.layout:
-        case m.Integer(size=size, order=order) if size == 1 or order:
-            return variants[0]
-        case m.Framed(frame=frame, inner=m.Blob()) if 0 < (frame.fixed_size or 0) < 2**31:
-            return None if frame.trims or frame.process else variants[0]
-    return variants[0] if variants[0].mask else None
+    if isinstance(layout := member.layout, m.Integer | m.Framed):
+        has_order = isinstance(layout, m.Framed) or layout.size == 1 or layout.order
+        return shown if is_fixed(member) and has_order else None
+    return shown if shown.mask and not (member.condition or member.repeat) else None
 
 
 def merged(steps: Iterable[Step]) -> Iterator[Run | list[str]]:

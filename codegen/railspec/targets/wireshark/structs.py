@@ -6,16 +6,20 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from railspec import model as m
+from railspec.plan.absence import is_never_there
+from railspec.plan.facts import nested_in, switch_of
+from railspec.plan.places import bytes_behind, source_of
+from railspec.plan.schedule import Schedule
+from railspec.plan.summaries import is_trim, summary_of
+from railspec.plan.usage import UsedLater
 from railspec.targets.wireshark import syntax as lua
-from railspec.targets.wireshark.ahead import needed_ahead
-from railspec.targets.wireshark.checksums import Checksums
+from railspec.targets.wireshark.checksums import Checksums, item_of
 from railspec.targets.wireshark.definitions import definition
-from railspec.targets.wireshark.eager import EagerInstances, bytes_behind
 from railspec.targets.wireshark.expressions import Binds
 from railspec.targets.wireshark.fields import Catalogue
-from railspec.targets.wireshark.items import FieldPrinter, inputs, uses_root
+from railspec.targets.wireshark.items import FieldPrinter, inputs
 from railspec.targets.wireshark.runs import Run, Step, in_run, merged, run_options, size_of
-from railspec.targets.wireshark.summaries import default_summary, is_trim, template
+from railspec.targets.wireshark.summaries import template
 
 
 class StructPrinter:
@@ -23,37 +27,26 @@ class StructPrinter:
         self.catalogue = catalogue
         self.spec = spec = catalogue.spec
         self.print = catalogue.printer
-        self.top_summary = spec.root.summary or default_summary(spec)
+        self.traits = catalogue.traits
         exchange = [spec.exchange.request, spec.exchange.reply, *spec.exchange.key] if spec.exchange else []
-        expressions = [self.top_summary, spec.source, spec.destination, *exchange]
+        expressions = [summary_of(spec, spec.root), spec.source, spec.destination, *exchange]
         for struct in spec.types.values():
             # An instance that is a mask is read from the bytes, not from the field that it names.
             masks = [i.value for i in struct.instances if any(s.mask for s in catalogue.of(struct, i))]
             expressions += [expr for expr in struct.expressions() if not any(expr is mask for mask in masks)]
-        parts = [part for expr in expressions if expr for part in m.walk(expr)]
-        members = [part for part in parts if isinstance(part, m.Member)]
-        # A cast may be to another type with a field of that name.
-        self._used = {(None if _has_cast(part.owner) else part.owner.type, part.name) for part in members}
-        self.eager = EagerInstances(self.print)
-
-    def is_kept(self, struct: m.Struct, field: m.Field) -> bool:
-        """Whether the field's value is needed after it has been shown."""
-        owners = (None, m.StructType(struct.key))
-        return field.checksum is not None or any((owner, field.name) in self._used for owner in owners)
+        self.is_kept = UsedLater(filter(None, expressions))
 
     def block(self, struct: m.Struct) -> list[str]:
         kind = lua.member("types", struct.unique_name)
-        eager = self.eager.of(struct)
-        ahead = needed_ahead(self.eager, struct)
-        early = {*eager, *(instance.name for due in ahead.values() for instance in due)}
-        lazy = [i for i in struct.instances if i.name not in early and not _never(i)]
-        members = [member for member in struct.fields + struct.instances if not _never(member)]
+        schedule = Schedule(self.print.facts, self.catalogue.uses, struct)
+        lazy = schedule.lazy
+        members = [member for member in struct.fields + struct.instances if not is_never_there(member)]
         shown = [variant for member in members for variant in self.catalogue.of(struct, member)]
-        steps = list(merged(self.steps(struct, eager, ahead)))
+        steps = list(merged(self.steps(struct, schedule)))
         runs = [step for step in steps if isinstance(step, Run)]
         running = {id(s): run_options(s) for run in runs for s in run.fields}
         definitions = [line for s in shown for line in definition(self.print, s, running.get(id(s), {}))]
-        summary = self.top_summary if struct is self.spec.root else struct.summary
+        summary = summary_of(self.spec, struct)
         traits = {
             "label": lua.label(struct.docs.label, struct.unique_name),
             "items": len(struct.members) + 2,
@@ -62,6 +55,7 @@ class StructPrinter:
             "recursive": "true" if struct.recursive else None,
             "is_trim": "true" if is_trim(summary) else None,
         }
+        given = inputs(self.traits, struct).values()
         paragraphs = [
             [
                 *(lua.block("local f = {", definitions, "}") if shown else []),
@@ -72,9 +66,7 @@ class StructPrinter:
                 ),
                 f"{kind} = define_type({lua.record(traits)})",
             ],
-            _function(
-                struct, "read", ["stream", "tree", *inputs(struct).values()], self.read(struct, steps, lazy)
-            ),
+            _function(struct, "read", ["stream", "tree", *given], self.read(struct, steps, lazy)),
             *(self.instance(struct, kind, instance) for instance in lazy),
         ]
         if summary:
@@ -84,32 +76,30 @@ class StructPrinter:
         lines = [line for paragraph in paragraphs for line in ["", *paragraph]]
         return lua.block(f"do -- {struct.key}", lines[1:])
 
-    def steps(
-        self, struct: m.Struct, eager: dict[str, list[int]], ahead: dict[int, list[m.Field]]
-    ) -> Iterator[Step]:
+    def steps(self, struct: m.Struct, schedule: Schedule) -> Iterator[Step]:
         checksums, due = Checksums(self.spec, struct), defaultdict(list)
-        for name, places in eager.items():
-            if not _never(instance := struct.member(name)):
+        for name, places in schedule.eager.items():
+            if not is_never_there(instance := struct.member(name)):
                 sources = struct.fields[places[0] : places[-1] + 1] if places else ()
                 due[max(places, default=-1)].append((instance, bytes_behind(sources)))
-        last_words = self.shown_last(struct, {i.name for found in ahead.values() for i in found if i.value})
+        last_words = self.shown_last(struct, {i.name for found in schedule.ahead.values() for i in found})
         yield None, ["local origin = stream.pos"] * bool(last_words)
         yield None, self.order(struct.order_switch) if struct.order_switch else []
-        yield None, checksums.start()
+        yield None, [f"local {', '.join(checksums.locals)}"] * bool(checksums.locals)
         yield from self.derived(struct, due[-1], None)
         last = None
         for place, field in enumerate(struct.fields):
-            yield None, [self.in_advance(struct, instance) for instance in ahead.get(place, ())]
-            yield None, checksums.before(field)
+            yield None, [self.in_advance(struct, instance) for instance in schedule.ahead.get(place, ())]
+            yield None, checksums.before[field.name]
             size = self.range_size(struct, field)
             mask = size and self.catalogue.of(struct, field)[0].mask
             same_bytes = bool(mask and not mask.step and size == last)
-            if not _never(field):
+            if not is_never_there(field):
                 target = lua.member("self", field.name) if self.is_kept(struct, field) else None
                 printer = FieldPrinter(self.catalogue, struct, field, same_bytes)
-                body = printer.lines(target, checksums.item(field))
+                body = printer.lines(target, item_of(field))
                 yield in_run(self.catalogue, struct, field), self.conditional(field, body)
-            yield None, checksums.after(field)
+            yield None, checksums.after[field.name]
             yield from self.derived(struct, due[place], size)
             # An instance makes a range of its own.
             asks = any(isinstance(part, m.Member) for expr in field.expressions() for part in m.walk(expr))
@@ -126,7 +116,7 @@ class StructPrinter:
         lines = []
         for instance in struct.instances:
             if instance.name in names and instance.value:
-                offset, size = self.source_of(struct, instance.value)
+                offset, size = source_of(self.print.facts, struct, instance.value)
                 at = f"origin + {offset}" if offset else "origin"
                 field = lua.member("f", self.catalogue.of(struct, instance)[0].key)
                 value = lua.member("self", instance.name)
@@ -170,7 +160,7 @@ class StructPrinter:
     def start(self, struct: m.Struct, lazy: list[m.Field], needed: bool) -> list[str]:
         """Makes the value, if it has anything to hold. Naming its fields here saves growing the table."""
         entries = {
-            **inputs(struct),
+            **inputs(self.traits, struct),
             "_root": "root_value" if "_root" in struct.links else None,
             "_io": "stream" if lazy or "_io" in struct.links else None,
             "_place": "here(tree)" if any(instance.layout for instance in lazy) else None,
@@ -179,7 +169,7 @@ class StructPrinter:
             field.name: "nil" for field in struct.fields + struct.instances if self.is_kept(struct, field)
         }
         entries["_summary"] = "nil" if struct.summary and any(entries.values()) else None
-        is_root = struct.is_top and uses_root(self.spec)
+        is_root = struct.is_top and bool(self.traits.needs_root)
         if not (lua.record(entries) or needed or is_root or struct is self.spec.root):
             return []
         kind = lua.member("types", struct.unique_name)
@@ -212,7 +202,7 @@ class StructPrinter:
         if field.value:
             body = [f"return {self.print(field.value)}"]
             shown = [lua.member("f", s.key) for s in self.catalogue.of(struct, field)] or ["nil"]
-            offset, size = self.source_of(struct, field.value)
+            offset, size = source_of(self.print.facts, struct, field.value)
             opening = f'computed({kind}, "{field.name}", {shown[0]}, {offset}, {size}, '
         else:
             stream = self.print(field.stream) if field.stream else "self._io"
@@ -234,39 +224,17 @@ class StructPrinter:
 
     def recurring(self, field: m.Field) -> str | None:
         """For an instance that may point back: what tells one reading of the same bytes from another."""
-        nested = [part for part in m.walk_layout(field.layout) if isinstance(part, m.Nested)]
+        nested = list(nested_in(field.layout))
         if not any(self.spec.types[each.key].recursive for each in nested):
             return None
         given = [each for use in nested for each in use.arguments if not _uses_index(each)]
         # The arguments of a case that is not chosen may have no value.
-        is_sure = not field.repeat and not any(isinstance(p, m.Switch) for p in m.walk_layout(field.layout))
+        is_sure = not (field.repeat or switch_of(field))
         values = [
             self.print(each) if is_sure else f"attempt(function() return {self.print(each)} end)"
             for each in given
         ]
         return lua.table([f"n = {len(values)}", *values]) if values else "NO_ARGUMENTS"
-
-    def source_of(self, struct: m.Struct, value: m.Expr) -> tuple[int, int]:
-        """The offset and size of the bytes that a value comes from, as far as their place is fixed."""
-        own = (
-            self.spec.field_of(part)
-            for part in self.spec.reach(value)
-            if isinstance(part, m.Member) and part.owner == m.This(m.StructType(struct.key))
-        )
-        spans = [
-            (field.offset // 8, -(-(field.offset + field.width) // 8))
-            for field in own
-            if field.role == "sequence" and field.offset is not None and field.width
-            if not (
-                field.condition or field.repeat or struct.shares_bits or self.print.may_give_nothing(field)
-            )
-        ]
-        start = min((start for start, _ in spans), default=0)
-        return start, max((end for _, end in spans), default=0) - start
-
-
-def _never(field: m.Field) -> bool:
-    return isinstance(field.condition, m.Literal) and not field.condition.value
 
 
 def _function(struct: m.Struct, name: str, parameters: list[str], body: list[str]) -> list[str]:
@@ -279,7 +247,3 @@ def _function(struct: m.Struct, name: str, parameters: list[str], body: list[str
 
 def _uses_index(expr: m.Expr) -> bool:
     return any(isinstance(part, m.Index) for part in m.walk(expr))
-
-
-def _has_cast(expr: m.Expr) -> bool:
-    return any(isinstance(part, m.Cast) for part in m.walk(expr))

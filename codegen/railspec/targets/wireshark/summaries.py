@@ -1,8 +1,5 @@
 """Templates as Lua: summaries, address columns and the keys of an exchange."""
 
-from collections.abc import Iterator
-from itertools import islice
-
 from railspec import model as m
 from railspec.targets.wireshark import syntax as lua
 from railspec.targets.wireshark.expressions import Binds, ExpressionPrinter
@@ -42,17 +39,6 @@ def template(printer: ExpressionPrinter, expr: m.Expr) -> str:
     return printer.joined([shown(printer, part) for part in parts]).text
 
 
-def is_trim(expr: m.Expr | None) -> bool:
-    """Whether the template's text is sure to have no space at either end."""
-    parts = expr.parts if isinstance(expr, m.Format) else (expr,)
-    return bool(parts) and _is_solid(parts[0], 0) and _is_solid(parts[-1], -1)
-
-
-def _is_solid(expr: m.Expr | None, end: int) -> bool:
-    text = expr.value if isinstance(expr, m.Literal) else None
-    return isinstance(text, str) and text.isprintable() and text != "" and text[end] != " "
-
-
 def shown(printer: ExpressionPrinter, expr: m.Expr) -> str:
     if _is_plain(expr):
         return printer(expr, Binds.SUM)
@@ -82,30 +68,3 @@ def _is_plain(expr: m.Expr) -> bool:
     if isinstance(expr, m.Literal):
         return isinstance(expr.value, str) and expr.value.isprintable()
     return isinstance(expr, m.Quantity)
-
-
-def default_summary(spec: m.Spec) -> m.Expr | None:
-    """For a top type without one: its first few values, and the cases that its switches chose."""
-    members = list(islice(_telling(spec, m.This(m.StructType(spec.id)), spec.root, 0), 4))
-    parts: list[m.Expr] = []
-    for member in members:
-        parts += [m.Literal(m.StrType(), f"{' ' if parts else ''}{member.name}="), member]
-    return m.Format(m.StrType(), tuple(parts)) if parts else None
-
-
-def _telling(spec: m.Spec, owner: m.Expr, struct: m.Struct, depth: int) -> Iterator[m.Member]:
-    for field in struct.fields:
-        if field.anonymous or field.reserved or field.repeat or field.contents is not None or field.checksum:
-            continue
-        member, layouts = m.Member(field.type, owner, field.name), list(m.walk_layout(field.layout))
-        if isinstance(field.type, m.IntType | m.EnumType | m.StrType):
-            yield member
-        elif any(isinstance(layout, m.Switch) for layout in layouts):
-            if isinstance(field.type, m.StructType):
-                yield member
-        elif isinstance(field.type, m.StructType) and field.type.key:
-            inner = spec.types[field.type.key]
-            if inner.summary:
-                yield member
-            elif depth < 2:
-                yield from _telling(spec, member, inner, depth + 1)

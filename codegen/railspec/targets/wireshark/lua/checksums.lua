@@ -40,14 +40,15 @@ local function masked_bytes(data, mask)
     return (data:gsub(".", function(character) return char(band(byte(character), mask)) end))
 end
 
--- With zeros for the bytes from `first` up to `after`.
+-- With zeros for the bits from `first` up to `after`: whole bytes, either in the data or before it.
 local function without_bytes(data, first, after)
-    return data:sub(1, first) .. ("\0"):rep(after - first) .. data:sub(after + 1)
+    if after <= 0 then return data end
+    return data:sub(1, first / 8) .. ("\0"):rep((after - first) / 8) .. data:sub(after / 8 + 1)
 end
 
--- With zeros for the `width` bits before the bit `after`, as far as they lie in the data.
-local function without_bits(data, after, width, little)
-    local first, last = math.max(after - width, 0), min(after, 8 * #data) - 1
+-- With zeros for the bits from `start` up to `after`, as far as they lie in the data.
+local function without_bits(data, start, after, little)
+    local first, last = math.max(start, 0), min(after, 8 * #data) - 1
     if first > last then return data end
     local from, to = floor(first / 8), floor(last / 8)
     local own = { byte(data, from + 1, to + 1) }

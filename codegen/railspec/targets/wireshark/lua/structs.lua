@@ -184,11 +184,9 @@ end
 -- Raised in place of showing the same values for ever.
 local POINTS_BACK = {}
 
-local PLACED_RATIO, PLACED_EXTRA = 32, 1048576
-
 -- Instances may overlap, so that a small message could be read over and over. Past the limit no more is shown.
 local function count_placed(size)
-    local most = PLACED_RATIO * size_of(streams[1]) + PLACED_EXTRA
+    local most = MAX_PLACED_RATIO * size_of(streams[1]) + MAX_PLACED_EXTRA
     message.placed = (message.placed or 0) + (size > 1 and size or 1)
     if message.placed <= most then return end
     budget = -1

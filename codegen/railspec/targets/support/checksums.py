@@ -1,0 +1,67 @@
+"""The algorithms of `-checksum`. Each function gives another, which takes the covered bytes."""
+
+import binascii
+from collections.abc import Callable
+from typing import Any
+
+
+def checksum(
+    name: str,
+    width: int,
+    mask: int = 0xFF,
+    modulo: int = 0,
+    polynomial: int = 0,
+    initial: int = 0,
+    reflect_in: bool = False,
+    reflect_out: bool = False,
+    xor_out: int = 0,
+) -> Callable[[Any], int]:
+    total: Any = {"sum": sum, "internet": _internet}.get(name) or _crc(width, polynomial, reflect_out)
+    table = bytes(_reflect(byte & mask, 8) if reflect_in else byte & mask for byte in range(256))
+    translates, low, modulo = mask != 0xFF or reflect_in, (1 << width) - 1, modulo or 1 << width
+
+    def compute(data: Any) -> int:
+        return int(total(data.translate(table) if translates else data, initial)) % modulo & low ^ xor_out
+
+    def xor(data: Any) -> int:
+        value = 0
+        for byte in data:
+            value ^= byte
+        return finished[value]
+
+    finished = [(byte ^ initial) % modulo & low ^ xor_out for byte in table]
+    return xor if name == "xor" else compute
+
+
+def _crc(width: int, polynomial: int, reflect_out: bool) -> Any:
+    if (width, polynomial, reflect_out) == (16, 0x1021, False):
+        return binascii.crc_hqx
+    # For a register with eight more bits at its low end, so that any width works by bytes.
+    table, low = [byte << width for byte in range(256)], (1 << width) - 1
+    for _ in range(8):
+        table = [each << 1 ^ (each >> width + 7) * ((1 << width | polynomial) << 8) for each in table]
+
+    def by_table(data: bytes, initial: int) -> int:
+        register = initial << 8
+        for byte in data:
+            register = (register & low) << 8 ^ table[register >> width ^ byte]
+        return _reflect(register >> 8, width) if reflect_out else register >> 8
+
+    def by_library(data: bytes, initial: int) -> int:
+        return binascii.crc32(data.translate(_REFLECTED), _reflect(initial, 32) ^ low) ^ low
+
+    return by_library if (width, polynomial, reflect_out) == (32, 0x04C11DB7, True) else by_table
+
+
+def _internet(data: bytes, _: int) -> int:
+    value = (sum(data[::2]) << 8) + sum(data[1::2])
+    while value >> 16:
+        value = (value & 0xFFFF) + (value >> 16)
+    return value ^ 0xFFFF
+
+
+def _reflect(value: int, width: int) -> int:
+    return int(f"{value:0{width}b}"[::-1], 2)
+
+
+_REFLECTED = bytes(_reflect(byte, 8) for byte in range(256))

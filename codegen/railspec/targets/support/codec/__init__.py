@@ -1,1 +1,0 @@
-"""What generated Construct codecs are made of."""

@@ -1,1 +1,0 @@
-"""What codecs and layers share. It needs neither Construct nor Scapy."""

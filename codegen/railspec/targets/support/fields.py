@@ -1,0 +1,110 @@
+"""The simple fields that Scapy lacks. They show, convert and fuzz a value, but do not read or write it."""
+
+import ipaddress
+import random
+from contextlib import suppress
+from typing import Any
+
+from scapy.fields import Field
+from scapy.packet import Packet
+from scapy.utils import mac2str
+from scapy.volatile import RandBin, RandFloat, RandNum, RandString, VolatileValue
+
+
+class _Random(VolatileValue[Any]):
+    def __init__(self, draw: Any) -> None:
+        self.draw = draw
+
+    def _fix(self) -> Any:
+        return self.draw()
+
+
+class LayerField(Field[Any, Any]):
+    """`size` is in bytes, digits or bits, where it is fixed."""
+
+    __slots__ = ["__dict__"]
+    is_ours = True
+
+    def __init__(self, name: str, default: Any = None, size: int | None = None) -> None:
+        self.size = size
+        super().__init__(name, default, "B")
+
+    def randval(self) -> Any:
+        return None
+
+
+class NumberField(LayerField):
+    """An integer whose place in a byte, or whose byte order, depends on the message."""
+
+    def __init__(self, name: str, default: Any, size: int, enum: Any = None, signed: bool = False) -> None:
+        self.enum, self.low = enum or {}, -(1 << size - 1) if signed else 0
+        super().__init__(name, default, size)
+
+    def any2i(self, pkt: Packet | None, x: Any) -> Any:
+        return {text: value for value, text in self.enum.items()}[x] if isinstance(x, str) else x
+
+    def i2repr(self, pkt: Packet | None, x: Any) -> str:
+        return self.enum[x] if isinstance(x, int) and x in self.enum else repr(x)
+
+    def randval(self) -> Any:
+        return RandNum(self.low, self.low + (1 << (self.size or 0)) - 1)
+
+
+class FloatField(LayerField):
+    def randval(self) -> Any:
+        return RandFloat(-1_000_000, 1_000_000)
+
+
+class DecimalField(LayerField):
+    """An integer in ASCII digits. Bytes and strings are sent as they are."""
+
+    def randval(self) -> Any:
+        return RandNum(0, 10 ** (self.size or 6) - 1)
+
+
+class DigitsField(LayerField):
+    """A count and digits in nibbles, as a string."""
+
+    def __init__(self, name: str, default: Any, size: int, alphabet: str) -> None:
+        self.alphabet = alphabet
+        super().__init__(name, default, size)
+
+    def randval(self) -> Any:
+        return _Random(self._draw)
+
+    def _draw(self) -> str:
+        return "".join(random.choices(self.alphabet, k=random.randint(1, self.size or 1)))
+
+
+class TextField(LayerField):
+    """A string. Bytes are sent as they are."""
+
+    def randval(self) -> Any:
+        return _Random(self._draw)
+
+    def _draw(self) -> str:
+        return bytes(RandString(RandNum(0, 24) if self.size is None else self.size)).decode()
+
+
+class BytesField(LayerField):
+    """With a `form`, they are shown, and may be given, as an `ip` or a `mac` address."""
+
+    def __init__(self, name: str, default: Any = b"", size: int | None = None, form: str = "") -> None:
+        self.form = form
+        super().__init__(name, default, size)
+
+    def any2i(self, pkt: Packet | None, x: Any) -> Any:
+        if not (isinstance(x, str) and self.form):
+            return x.encode() if isinstance(x, str) else x
+        with suppress(ValueError):
+            if len(data := mac2str(x) if self.form == "mac" else ipaddress.ip_address(x).packed) == self.size:
+                return data
+        raise ValueError(f"{self.name}: {x!r} is not an address of this field's kind")
+
+    def i2repr(self, pkt: Packet | None, x: Any) -> str:
+        if isinstance(x, bytes) and self.form == "ip" and len(x) in (4, 16):
+            return str(ipaddress.ip_address(x))
+        return (x.hex(":") if self.form == "mac" else x.hex()) if isinstance(x, bytes) else repr(x)
+
+    def randval(self) -> Any:
+        return RandBin(RandNum(0, 24) if self.size is None else self.size)

@@ -1,1 +1,0 @@
-"""What generated Scapy layers stand on."""
