@@ -1,6 +1,7 @@
 """What an input is taken for, and that nothing is made of a file that is something else."""
 
 import bz2
+import gzip
 import io
 import json
 import lzma
@@ -13,7 +14,7 @@ from pathlib import Path
 import pytest
 
 import railspec
-from inputs.recordings import REPLY, REQUEST, SerialLine, read, vcd, wav
+from inputs.recordings import REPLY, REQUEST, SerialLine, pcap, read, vcd, wav
 from railbus.capture import Fault, InputFault
 from railbus.inputs import Protocol
 
@@ -83,6 +84,22 @@ def _spec(folder, magic, rest="{id: rest, size-eos: true}", meta=""):
     path = folder / "demo.ksy"
     path.write_text(f"meta: {{id: demo, {meta}}}\nseq: [{{id: magic, contents: {list(magic)}}}, {rest}]")
     return railspec.load(path)
+
+
+@pytest.mark.parametrize(
+    ("data", "size"),
+    [
+        (SOUND, 4),
+        (_zip(), 2),
+        (pcap([b"abc"], 147), 4),
+        (gzip.compress(b"abc"), 2),
+        (b"CAFE1234\n", 4),
+        (b"A1\n", 1),
+    ],
+    ids=range(6),
+)
+def test_a_file_that_starts_with_the_specs_magic_is_that_format(tmp_path, data, size):
+    assert [record.data for record in read(data, _spec(tmp_path, data[:size]))] == [data]
 
 
 def test_one_byte_of_magic_yields_to_hex_and_to_a_recording(tmp_path):
