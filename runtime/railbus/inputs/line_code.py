@@ -47,6 +47,8 @@ class LineCode:
     """That of the spec that it carries."""
     measure: Callable[[bytes], int] | None = None
     """Tells where a bare message ends, in place of the codec."""
+    is_text = False
+    """Whether the line itself carries text, so that a text file holds its bytes and not their hex."""
     silence: float | None = None
     """The pause in seconds that ends a frame on a port, if not the usual one."""
     kinds: frozenset[str] = frozenset()
@@ -64,13 +66,15 @@ class LineCode:
 
     def recognises(self, source: Source, protocol: Protocol) -> bool:
         """Whether an input that names no protocol is surely of this one."""
-        return self.is_line(source.head_bytes(protocol))
+        return self.is_line(source.head if self.is_text else source.head_bytes(protocol))
 
     def records(self, source: Source, protocol: Protocol) -> Iterator[Record]:
         """Reads any input but a capture."""
         form = source.options.form
         is_line = form == "line" or (form is None and self.recognises(source, protocol))
         decoder = self.decoder() if is_line else None
+        if decoder and self.is_text:
+            source.text = None
         return through(decoder, source, protocol) if decoder else bare(source, protocol)
 
     def writer(self) -> Writer:
