@@ -8,7 +8,9 @@ from support.tools import ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/codecs.md", "docs/decoding.md", "docs/scapy.md", "docs/structs.md"])
+@pytest.mark.parametrize(
+    "name", ["README.md", "docs/codecs.md", "docs/decoding.md", "docs/scapy.md", "docs/structs.md"]
+)
 def test_examples_print_what_the_page_shows(name, monkeypatch):
     monkeypatch.chdir(ROOT)
     result = doctest.testfile(str(ROOT / name), module_relative=False, encoding="utf-8")

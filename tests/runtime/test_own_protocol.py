@@ -285,6 +285,26 @@ def test_ask_on_a_serial_port_uses_the_line_code_and_drops_its_echo(railspec, tm
     assert [record.data for record in read_capture(tmp_path / "out")] == [REQUEST, REPLY]
 
 
+def test_wiresharks_interface_takes_any_spec(railspec, spec, tmp_path):
+    near, far = pty.openpty()
+    tty.setraw(far)
+    out, done = tmp_path / "out", threading.Event()
+
+    def speak():
+        # Opening the port drops what came before, and nothing tells when it is open.
+        while not done.wait(0.02) and not (out.exists() and frame(1, 2) in out.read_bytes()):
+            os.write(near, frame(1, 2))
+        os.close(near)
+
+    interface = "extcap", "--extcap-interface", "railspec_serial"
+    assert "{call=--protocol}" in railspec(*interface, "--extcap-config").text
+    with _serving(speak):
+        railspec(*interface, "--capture", "--fifo", out, "--port", os.ttyname(far), "--protocol", spec)
+        done.set()
+    os.close(far)
+    assert {(record.dissector, record.data) for record in read_capture(out)} == {("ksy_meter", frame(1, 2))}
+
+
 def test_a_udp_server_answers_each_sender():
     with Loop() as loop:
         server = UdpServer(loop, lambda data: server.write(data.upper()))

@@ -2,13 +2,15 @@
 
 import typing
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
 
 from railbus.capture.record import Record
 from railbus.inputs.pieces import Piece
 from railbus.inputs.source import Source
 from railbus.inputs.splitting import Run, messages, unwrapped
 from railbus.inputs.writing import Replaying, Writer
-from railbus.protocol import Protocol
+from railbus.protocol import Incomplete, Protocol
 
 
 class Decoder(typing.Protocol):
@@ -24,7 +26,7 @@ class BareDecoder:
     """For a line that carries one message after another."""
 
     def __init__(self, protocol: Protocol) -> None:
-        self._run = Run(protocol)
+        self._run = Run(replace(protocol, measure=protocol.measure and partial(_patient, protocol.measure)))
         self._offset = 0
 
     def feed(self, chunk: bytes, time: float | None = None) -> list[Record]:
@@ -38,6 +40,14 @@ class BareDecoder:
             record.place = f"offset {self._offset}"
             self._offset += len(record.data)
         return records
+
+
+def _patient(measure: Callable[[bytes], int], data: bytes) -> int:
+    """A message that would take a further byte ends only where the line falls silent."""
+    size = measure(data)
+    if size == len(data) and measure(data + b"\0") > size:
+        raise Incomplete
+    return size
 
 
 class LineCode:
