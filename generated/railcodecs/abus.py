@@ -1798,6 +1798,7 @@ FecUptime._shape = Shape(
 )
 
 Abus._about = {
-    "id": "abus", "dissector": "abus", "size": 20, "udp": (), "tcp": (), "ethertype": (), "magic": b"",
-    "is_file": False, "parameters": {}, "required": (),
+    "id": "abus", "dissector": "abus", "size": 20, "udp": (), "tcp": (), "ethertype": (),
+    "serial": {"speed": 115200, "parity": "none"}, "magic": b"", "is_file": False, "parameters": {},
+    "required": (),
 }

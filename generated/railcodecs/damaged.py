@@ -168,5 +168,5 @@ Damaged._shape = Shape(
 
 Damaged._about = {
     "id": "damaged", "dissector": "damaged", "size": None, "udp": (), "tcp": (), "ethertype": (),
-    "magic": b"", "is_file": False, "parameters": {}, "required": (),
+    "serial": None, "magic": b"", "is_file": False, "parameters": {}, "required": (),
 }

@@ -4287,6 +4287,6 @@ StationHandover._shape = Shape(
 )
 
 Futelg._about = {
-    "id": "futelg", "dissector": "futelg", "size": 9, "udp": (), "tcp": (), "ethertype": (), "magic": b"",
-    "is_file": False, "parameters": {"card_layout": "bool"}, "required": (),
+    "id": "futelg", "dissector": "futelg", "size": 9, "udp": (), "tcp": (), "ethertype": (), "serial": None,
+    "magic": b"", "is_file": False, "parameters": {"card_layout": "bool"}, "required": (),
 }

@@ -1807,5 +1807,5 @@ ExceptionResponse._shape = Shape(
 
 ModbusTcp._about = {
     "id": "modbus_tcp", "dissector": "ksy_modbus_tcp", "size": None, "udp": (), "tcp": (), "ethertype": (),
-    "magic": b"", "is_file": False, "parameters": {"direction": "int"}, "required": (),
+    "serial": None, "magic": b"", "is_file": False, "parameters": {"direction": "int"}, "required": (),
 }

@@ -1547,6 +1547,6 @@ LifeList._shape = Shape(
 )
 
 Pdnet._about = {
-    "id": "pdnet", "dissector": "pdnet", "size": 130, "udp": (), "tcp": (), "ethertype": (), "magic": b"",
-    "is_file": False, "parameters": {}, "required": (),
+    "id": "pdnet", "dissector": "pdnet", "size": 130, "udp": (), "tcp": (), "ethertype": (), "serial": None,
+    "magic": b"", "is_file": False, "parameters": {}, "required": (),
 }

@@ -521,5 +521,5 @@ Element._shape = Shape(
 
 ProsigmaReference._about = {
     "id": "prosigma_reference", "dissector": "ksy_prosigma_reference", "size": None, "udp": (), "tcp": (),
-    "ethertype": (), "magic": b"REF1", "is_file": False, "parameters": {}, "required": (),
+    "ethertype": (), "serial": None, "magic": b"REF1", "is_file": False, "parameters": {}, "required": (),
 }

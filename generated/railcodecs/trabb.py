@@ -437,6 +437,6 @@ Destination._shape = Shape(
 )
 
 Trabb._about = {
-    "id": "trabb", "dissector": "trabb", "size": None, "udp": (), "tcp": (), "ethertype": (), "magic": b"",
-    "is_file": False, "parameters": {}, "required": (),
+    "id": "trabb", "dissector": "trabb", "size": None, "udp": (), "tcp": (), "ethertype": (), "serial": None,
+    "magic": b"", "is_file": False, "parameters": {}, "required": (),
 }

@@ -101,5 +101,5 @@ TrabbSignal._shape = Shape(
 
 TrabbSignal._about = {
     "id": "trabb_signal", "dissector": "trabb_signal", "size": 5, "udp": (), "tcp": (), "ethertype": (),
-    "magic": b"", "is_file": False, "parameters": {}, "required": (),
+    "serial": None, "magic": b"", "is_file": False, "parameters": {}, "required": (),
 }

@@ -2408,6 +2408,6 @@ OtherPacket._shape = Shape(
 )
 
 Xot._about = {
-    "id": "xot", "dissector": "ksy_xot", "size": None, "udp": (), "tcp": (), "ethertype": (), "magic": b"",
-    "is_file": False, "parameters": {}, "required": (),
+    "id": "xot", "dissector": "ksy_xot", "size": None, "udp": (), "tcp": (), "ethertype": (), "serial": None,
+    "magic": b"", "is_file": False, "parameters": {}, "required": (),
 }

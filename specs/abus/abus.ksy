@@ -5,6 +5,7 @@ meta:
   ks-version: '0.11'
   endian: le
   -wireshark: {name: abus, short-filters: true}
+  -bind: {serial: {speed: 115200}}
 doc: |
   One package of 20 bytes, without the framing of the serial line. The master (address 255) sends
   requests, and the slave that it addresses replies with the same package type.

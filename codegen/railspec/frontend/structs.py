@@ -112,7 +112,7 @@ def _with_wireshark(spec: m.Spec, scope: Scope) -> m.Spec:
 
 
 def _with_bindings(spec: m.Spec, scope: Scope) -> m.Spec:
-    node = _section(scope, scope.owner.meta, "-bind", ["udp", "tcp", "ethertype", "heuristic"])
+    node = _section(scope, scope.owner.meta, "-bind", ["udp", "tcp", "ethertype", "heuristic", "serial"])
 
     def numbers(key: str, low: int) -> tuple[int, ...]:
         return tuple(each.integer(low, 0xFFFF) for each in node[key].one_or_many()) if key in node else ()
@@ -122,10 +122,14 @@ def _with_bindings(spec: m.Spec, scope: Scope) -> m.Spec:
         if not re.fullmatch(r"[\w.-]+", each.text(), re.ASCII):
             raise each.expected("the name of a heuristic list")
     heuristic = tuple(each.text() for each in lists)
-    return replace(
-        spec,
-        bindings=m.Bindings(numbers("udp", 1), numbers("tcp", 1), numbers("ethertype", 0x600), heuristic),
-    )
+    ports = numbers("udp", 1), numbers("tcp", 1), numbers("ethertype", 0x600)
+    serial = _serial_line(_section(scope, node, "serial", ["speed", "parity"])) if "serial" in node else None
+    return replace(spec, bindings=m.Bindings(*ports, heuristic, serial))
+
+
+def _serial_line(node: Mapping) -> m.SerialLine:
+    parity = node["parity"].choice("none", "even", "odd") if "parity" in node else "none"
+    return m.SerialLine(node["speed"].integer(1, 2**31 - 1), parity)
 
 
 def _with_summaries(spec: m.Spec, scope: Scope) -> m.Spec:

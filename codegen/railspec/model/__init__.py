@@ -47,7 +47,7 @@ from railspec.model.layouts import (
     walk_layout,
 )
 from railspec.model.location import Location, SpecError
-from railspec.model.spec import Bindings, Enum, EnumMember, Exchange, OrderSwitch, Spec, Struct
+from railspec.model.spec import Bindings, Enum, EnumMember, Exchange, OrderSwitch, SerialLine, Spec, Struct
 from railspec.model.values import (
     AnyType,
     ArrayType,
@@ -114,6 +114,7 @@ __all__ = [
     "Process",
     "Quantity",
     "Repeat",
+    "SerialLine",
     "Spec",
     "SpecError",
     "StrType",

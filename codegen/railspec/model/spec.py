@@ -86,12 +86,19 @@ class Struct:
 
 
 @dataclass(frozen=True, slots=True)
+class SerialLine:
+    speed: int
+    parity: str = "none"
+
+
+@dataclass(frozen=True, slots=True)
 class Bindings:
     udp: tuple[int, ...] = ()
     tcp: tuple[int, ...] = ()
     ethertype: tuple[int, ...] = ()
     heuristic: tuple[str, ...] = ()
     """Wireshark's heuristic lists to join; the dissector takes a payload that reads whole and clean."""
+    serial: SerialLine | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -27,13 +27,14 @@ class Tables:
 
     def overview(self) -> str:
         spec = self._spec
-        bindings = spec.bindings
+        bindings, serial = spec.bindings, spec.bindings.serial
         rows = [
             ("Wireshark dissector", code(spec.dissector_name)),
             ("UDP ports", ", ".join(map(str, bindings.udp))),
             ("TCP ports", ", ".join(map(str, bindings.tcp))),
             ("EtherTypes", ", ".join(f"0x{number:04x}" for number in bindings.ethertype)),
             ("Heuristic lists", ", ".join(map(code, bindings.heuristic))),
+            ("Serial line", f"{serial.speed} baud, parity {serial.parity}" if serial else ""),
             ("File extensions", ", ".join(map(code, spec.file_extensions))),
             ("Licence of the spec", text(spec.license or "")),
             ("Types", ", ".join(map(self._words.type_link, spec.types))),

@@ -1,5 +1,7 @@
 """A spec as a module: enums, dataclasses with their readers and writers, and tables."""
 
+from dataclasses import asdict
+
 from railspec import model as m
 from railspec.plan import Plan
 from railspec.plan.files import magic, reads_beyond_sequence
@@ -69,6 +71,7 @@ def _about(context: Context) -> list[str]:
         "udp": spec.bindings.udp,
         "tcp": spec.bindings.tcp,
         "ethertype": spec.bindings.ethertype,
+        "serial": spec.bindings.serial and asdict(spec.bindings.serial),
         "magic": magic(spec),
         "is_file": bool(spec.file_extensions) or reads_beyond_sequence(spec),
         "parameters": kinds,
