@@ -4,6 +4,7 @@ import argparse
 import importlib.util
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from railspec import model as m
 from railspec import output, resources
@@ -113,7 +114,7 @@ def _folders(options: argparse.Namespace, root: Path | None) -> dict[str, Path]:
 
 
 def _bound(spec: m.Spec, options: argparse.Namespace) -> m.Spec:
-    added = {
+    added: dict[str, Any] = {
         name: tuple(dict.fromkeys((*getattr(spec.bindings, name), *getattr(options, name))))
         for name in _BINDINGS
     }
