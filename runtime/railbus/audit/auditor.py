@@ -54,9 +54,13 @@ class Auditor:
     inherited_rules: ClassVar[Mapping[str, str]] = {}
     per_interface: ClassVar[bool] = False
     """Whether each interface of a capture is a bus of its own, with an auditor of its own."""
+    assumptions: ClassVar[Mapping[str, str]] = {}
+    """What it can be told that a capture may not show: by name, what the value is."""
 
     def __init__(self) -> None:
         self.found: list[Breach] = []
+        self.notes: list[str] = []
+        """What it could not judge, for people."""
         self.slack = 0.0
         """Seconds by which the capture's times may be off."""
         self.catalogue = Catalogue()
@@ -69,6 +73,9 @@ class Auditor:
     def margin(self) -> float:
         """What a timing rule allows: the slack, and the rounding of two times to a capture's microseconds."""
         return self.slack + 2e-6
+
+    def assume(self, name: str, value: str) -> None:
+        """One of its `assumptions`, before the first frame. Raises ValueError for a bad value."""
 
     def feed(self, frame: Frame) -> None:
         """A frame that is whole. Its time is None if the input has no clock."""

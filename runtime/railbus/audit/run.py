@@ -31,10 +31,26 @@ class Audit:
         self.audited = 0
         self.untimed = 0
         self.skipped: Counter[str] = Counter()
+        self.notes: list[str] = []
+        self._assumed: list[tuple[str, str]] = []
         self._slack = slack
         self._catalogue = catalogue or Catalogue()
         self._auditor_for = lru_cache(self._find_auditor)
         self._auditors: dict[tuple[type[Auditor], str], Auditor] = {}
+
+    def assume(self, name: str, value: str) -> None:
+        """Tells it to each auditor that has a use for it. Raises ValueError if none has."""
+        chosen = self._catalogue.chosen
+        kinds = [
+            plugins.part(each, "AUDITOR") for each in ([chosen.id] if chosen else plugins.having("AUDITOR"))
+        ]
+        known = {each: kind for kind in kinds if kind for each in kind.assumptions}
+        if name not in known:
+            raise ValueError(
+                f"no rule has a use for `{name}`; there is {', '.join(known) or 'nothing to assume'}"
+            )
+        known[name]().assume(name, value)
+        self._assumed.append((name, value))
 
     def run(self, records: Iterable[Record]) -> Iterator[Breach]:
         for number, record in enumerate(records, 1):
@@ -47,6 +63,7 @@ class Audit:
                 self.skipped[record.protocol] += 1
         for auditor in self._auditors.values():
             auditor.finish()
+            self.notes += auditor.notes
             yield from auditor.found
 
     def _find_auditor(self, dissector: str) -> type[Auditor] | None:
@@ -62,6 +79,9 @@ class Audit:
         if key not in self._auditors:
             auditor = self._auditors[key] = kind()
             auditor.slack, auditor.catalogue = self._slack, self._catalogue
+            for name, value in self._assumed:
+                if name in kind.assumptions:
+                    auditor.assume(name, value)
         return self._auditors[key]
 
     def _judge(self, auditor: Auditor, frame: Frame) -> list[Breach]:

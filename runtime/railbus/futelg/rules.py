@@ -28,6 +28,7 @@ _BARRED_IDLE_CALLS = 8
 _SLOT_TOLERANCE = 0.002
 _SLOTS_TO_LOCK = 3
 _LONGEST_SLOT_GAP = 4 * FRAME
+_LISTED_PHONES = 100
 _ECHOED = {"reduced_accuracy": "d", "distance": "e", "end_of_call_warning": "C"}
 _REGISTRATIONS = (Opcode.EM_R, Opcode.UM_R)
 _CALL_BOUNDARIES = (*_REGISTRATIONS, Opcode.VAG_R, Opcode.VAK_R, Opcode.BQ_K, Opcode.AF_K, Opcode.AF_V)
@@ -54,6 +55,7 @@ class _Call:
 
 @dataclass(slots=True)
 class _Phone:
+    is_heard: bool = False
     rail_phone: bool | None = None
     suspicions: list[tuple[Frame, str, str]] = field(default_factory=list)
     """What is a breach if this turns out to be a railway phone."""
@@ -75,11 +77,34 @@ class FutelgAuditor(Auditor):
         "call_supervision": f"A station ends a call after {MISSED_ANSWERS} missed answers.",
         "slot_timing": "A station's call blocks keep the 75 ms of a time slot, and the slot number Z.",
     }
+    assumptions = {"rail_phone": "Subscribers that are railway phones, with commas between them, or `all`."}
 
     def __init__(self) -> None:
         super().__init__()
+        self._named: set[Address] = set()
+        self._all_named = False
         self._cells: defaultdict[Address, _Cell] = defaultdict(_Cell)
         self._phones: defaultdict[Address, _Phone] = defaultdict(_Phone)
+
+    def assume(self, name: str, value: str) -> None:
+        if value == "all":
+            self._all_named = True
+        else:
+            self._named.update(Address.parse(each.strip(), 0xFFFF) for each in value.split(","))
+
+    def finish(self) -> None:
+        phones = sorted(self._phones.items())
+        if unknown := [str(each) for each, phone in phones if phone.is_heard and phone.rail_phone is None]:
+            self.notes.append(
+                f"not judged by the railway rules, for want of a Y: {_listed(unknown)}; "
+                f"--assume rail_phone={unknown[0]} names a railway phone"
+            )
+        heard = {each for each, phone in phones if phone.is_heard}
+        if silent := [str(each) for each in sorted(self._named - heard)]:
+            self.notes.append(f"named as a railway phone, but never heard: {_listed(silent)}")
+
+    def _is_named(self, subscriber: Address) -> bool:
+        return self._all_named or subscriber in self._named
 
     def feed(self, frame: Frame) -> None:
         telegram = self.parse(frame, Futelg.parse)
@@ -149,11 +174,14 @@ class FutelgAuditor(Auditor):
     def _check_phone(self, frame: Frame, telegram: Futelg, subscriber: Address, address: Address) -> None:
         body: Any = telegram.body
         phone, cell, label = self._phones[subscriber], self._cells[address], label_of(telegram)
+        phone.is_heard = True
         if isinstance(body, codec.PhoneInCall):
             self._check_flag(frame, body, subscriber, address)
         if is_distributed(telegram):
             phone.call.unanswered = 0
             self._check_echo(frame, body, subscriber)
+        if self._is_named(subscriber):
+            phone.rail_phone = True
 
         who = f"railway phone {subscriber}"
         if getattr(body, "power_adjust", None) == PowerAdjust.LOWER_POWER:
@@ -177,7 +205,10 @@ class FutelgAuditor(Auditor):
 
     def _check_flag(self, frame: Frame, body: codec.PhoneInCall, subscriber: Address, cell: Address) -> None:
         phone, idle = self._phones[subscriber], self._cells[cell].idle
-        if phone.call.rail_phone is not None and phone.call.rail_phone != body.rail_phone:
+        if self._is_named(subscriber):
+            if not body.rail_phone:
+                self.breach(frame, "rail_phone_flag", f"railway phone {subscriber} sends Y = 0")
+        elif phone.call.rail_phone is not None and phone.call.rail_phone != body.rail_phone:
             detail = f"phone {subscriber} changes to Y = {body.rail_phone:d} within a call"
             self.breach(frame, "rail_phone_flag", detail)
         elif idle and idle.rail_station and not body.rail_phone and not body.test_phone:
@@ -195,6 +226,11 @@ class FutelgAuditor(Auditor):
             if sent and hasattr(body, name) and (echoed := getattr(body, name)) not in sent:
                 detail = f"phone {subscriber} sends {symbol} = {echoed:d}, but the station sent {sent[-1]:d}"
                 self.breach(frame, "echo", detail)
+
+
+def _listed(phones: list[str]) -> str:
+    rest = len(phones) - _LISTED_PHONES
+    return ", ".join(phones[:_LISTED_PHONES]) + (f" and {rest} more" if rest > 0 else "")
 
 
 AUDITOR = FutelgAuditor

@@ -106,3 +106,23 @@ def test_the_command_finds_j_0_in_air_bits(call, tmp_path, capsys):
     (breach,) = map(json.loads, capsys.readouterr().out.splitlines())
     assert breach["rule"] == "rail_phone_power_adjust"
     assert Futelg.parse(call[breach["frame"] - 1].data).body.power_adjust == 0
+
+
+def test_a_phone_without_speech_is_judged_only_if_it_is_named(railspec):
+    seizures = [telegram(codec.PhoneSignal(power_adjust=0, subscriber_number=number)) for number in (1, 2)]
+    text = "\n".join(each.hex() for each in (*seizures, PUBLIC_PHONE))
+
+    def run(*named):
+        return railspec(
+            "audit", "-p", "futelg", "--json", *(f"--assume={each}" for each in named), stdin=text
+        )
+
+    assert run().status == 0
+    assert "for want of a Y: 0-0-1, 0-0-2;" in run().errors
+    named = run("rail_phone=0-0-2,1-1-9")
+    assert [(row["frame"], row["rule"]) for row in named.rows] == [(2, "rail_phone_power_adjust")]
+    assert "for want of a Y: 0-0-1;" in named.errors and "never heard: 1-1-9" in named.errors
+    everyone = run("rail_phone=all")
+    assert [row["frame"] for row in everyone.rows] == [1, 2, 3, 3] and "want of a Y" not in everyone.errors
+    for wrong, cause in ("rail_phone=4711", "not country-exchange-number"), ("phone=1", "rail_phone"):
+        assert run(wrong).status == 2 and cause in run(wrong).errors
