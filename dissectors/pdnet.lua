@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable NSTime Proto ProtoExpert ProtoField TreeItem Tvb base expert frametype ftypes gui_enabled report_failure
 
 local NAME = "pdnet"
-local EDITION = "a5b4f90f"
+local EDITION = "06e858dd"
 
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
@@ -1305,8 +1305,9 @@ end
 
 local function classify(self)
     local asks = self.area == 512 --[[output]] and self.image.length > 1 and (self.image.telegram_type == 250 --[[local_call]] or self.image.telegram_type == 220 --[[remote_call]]) and (self.image.telegram.service == 1 --[[controller_status]] or self.image.telegram.service == 11 --[[railway_status]] or self.image.telegram.service == 240 --[[life_list]])
+    if asks then return true, false, show_integer(self.image.telegram_type == 250 --[[local_call]] and 256 or self.image.station) .. "\n" .. show_integer(self.image.telegram.service) end
     local answers = self.area == 256 --[[input]] and self.image.length > 1 and (self.image.telegram_type == 251 --[[local_reply]] or self.image.telegram_type == 221 --[[remote_reply]])
-    return asks, answers, (asks or answers) and show_integer(self.area == 512 --[[output]] and (self.image.telegram_type == 250 --[[local_call]] and 256 or self.image.station) or self.image.telegram_type == 251 --[[local_reply]] and 256 or self.image.station) .. "\n" .. show_integer((self.area == 512 --[[output]] and { self.image.telegram.service } or { self.image.telegram.call })[1])
+    return asks, answers, (asks or answers) and show_integer(self.image.telegram_type == 251 --[[local_reply]] and 256 or self.image.station) .. "\n" .. show_integer(self.image.telegram.call)
 end
 
 -- `separator` is given where a segment may hold several messages.

@@ -122,13 +122,18 @@ class Pdnet(Value):
 
     def _is_reply(self) -> Any:
         return (
-            self.area == Area.INPUT
-            and cast(InputArea, self.image).length > 1
-            and cast(InputArea, self.image).telegram_type in (TelegramType.LOCAL_REPLY, TelegramType.REMOTE_REPLY)
+            False if self._is_request()
+            else self.area == Area.INPUT
+                and cast(InputArea, self.image).length > 1
+                and cast(InputArea, self.image).telegram_type in (TelegramType.LOCAL_REPLY, TelegramType.REMOTE_REPLY)
         )
 
     def _exchange_key(self) -> Any:
-        return [(256 if cast(OutputArea, self.image).telegram_type == TelegramType.LOCAL_CALL else cast(OutputArea, self.image).station) if self.area == Area.OUTPUT else 256 if cast(InputArea, self.image).telegram_type == TelegramType.LOCAL_REPLY else cast(InputArea, self.image).station, int(cast(ServiceCall, cast(OutputArea, self.image).telegram).service) if self.area == Area.OUTPUT else int(present(cast(ServiceReply, cast(InputArea, self.image).telegram).call, "call"))]
+        return (
+            [256 if cast(OutputArea, self.image).telegram_type == TelegramType.LOCAL_CALL else cast(OutputArea, self.image).station, int(cast(ServiceCall, cast(OutputArea, self.image).telegram).service)]
+                if self._is_request()
+            else [256 if cast(InputArea, self.image).telegram_type == TelegramType.LOCAL_REPLY else cast(InputArea, self.image).station, int(present(cast(ServiceReply, cast(InputArea, self.image).telegram).call, "call"))]
+        )
 
     def _read(self: Any, data: bytes, pos: int, end: int, io: Stream) -> int:
         self._rest, self._notes = b"", PARSED

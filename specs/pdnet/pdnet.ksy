@@ -35,14 +35,12 @@ doc-ref: PDnet Zugbus, 7 "Anhang"
     or image.as<input_area>.telegram_type == telegram_type::remote_reply)
   key:
     # The controller that is asked; 256 stands for the PLC's own, whatever its address is.
-    - >-
-      area == area::output
-      ? (image.as<output_area>.telegram_type == telegram_type::local_call ? 256 : image.as<output_area>.station)
-      : (image.as<input_area>.telegram_type == telegram_type::local_reply ? 256 : image.as<input_area>.station)
-    - >-
-      area == area::output
-      ? image.as<output_area>.telegram.as<service_call>.service.to_i
-      : image.as<input_area>.telegram.as<service_reply>.call.to_i
+    request:
+      - 'image.as<output_area>.telegram_type == telegram_type::local_call ? 256 : image.as<output_area>.station'
+      - image.as<output_area>.telegram.as<service_call>.service
+    reply:
+      - 'image.as<input_area>.telegram_type == telegram_type::local_reply ? 256 : image.as<input_area>.station'
+      - image.as<input_area>.telegram.as<service_reply>.call
 
 seq:
   - id: area

@@ -56,6 +56,10 @@ def test_one_run_finds_every_fault_and_no_echo_of_one(report):
         ("seq: [{id: a, type: uint16}]", "did you mean `u2`"),
         ("seq: [{id: e, type: u1, enum: e}, {id: b, size: 1, if: e == e.x}]\nenums: {e: {1: x}}", "`e::x`"),
         ("seq:\n\t- id: a", "no tabs"),
+        ("-exchange: {request: true, reply: true, key: {request: [1, 2], reply: 1}}", "not 2 and 1"),
+        ("-exchange: {request: true, reply: true, key: {request: 1, reply: 1.5}}", "has an integer"),
+        ("-exchange: {request: true, reply: true, key: {request: _io, reply: _io}}", "be a stream"),
+        ("-exchange: {request: true, reply: true, key: {request: 1}}", "`reply` is missing"),
         ("seq: [", "invalid YAML"),
     ],
 )

@@ -49,6 +49,21 @@ def test_the_committed_output_is_up_to_date(railspec):
     assert result.status == 0, result.text
 
 
+def test_two_specs_on_one_port_are_a_warning(railspec):
+    bindings = {
+        "a": "udp: [7, 7], tcp: 8",
+        "b": "udp: 8, ethertype: 0x88b5",
+        "c": "udp: 7, ethertype: 0x88b5",
+    }
+    for name, text in bindings.items():
+        Path(f"{name}.ksy").write_text(f"meta: {{id: {name}, -bind: {{{text}}}}}")
+    result = railspec("generate", ".", "-o", "out")
+    assert result.status == 0 and [line for line in result.errors.splitlines() if "warning" in line] == [
+        "c.ksy:1:12: warning: `c` and `a` are both bound to UDP port 7",
+        "c.ksy:1:12: warning: `c` and `b` are both bound to EtherType 0x88b5",
+    ]
+
+
 def test_check_reports_drift_and_writes_nothing(railspec, spec):
     railspec("generate", spec, "-o", "out")
     before = tree()

@@ -68,6 +68,7 @@ def run(options: argparse.Namespace) -> int:
         if not options.specs or len(paths) != 1:
             raise UsageError("--udp, --tcp and --ethertype need exactly one SPEC")
         sources.specs = [_bound(spec, options) for spec in sources.specs]
+    _warn_of_shared_bindings(sources.specs, diagnostics)
     rendered: dict[Path, dict[str, str]] = {}
     for target, folder in folders.items():
         rendered.setdefault(folder, {}).update(render(sources, target, diagnostics))
@@ -77,6 +78,19 @@ def run(options: argparse.Namespace) -> int:
         return 1
     installed = not options.output and not root
     return _write(rendered, check=options.check or installed, prune=bool(root) and not options.targets)
+
+
+def _warn_of_shared_bindings(specs: list[m.Spec], diagnostics: Diagnostics) -> None:
+    for name, meaning in _BINDINGS.items():
+        holders: dict[int, m.Spec] = {}
+        for spec in specs:
+            for number in getattr(spec.bindings, name):
+                if (other := holders.setdefault(number, spec)) is not spec:
+                    place = f"{meaning} {number:#06x}" if name == "ethertype" else f"{meaning} {number}"
+                    message = f"`{spec.id}` and `{other.id}` are both bound to {place}"
+                    hint = "Wireshark and Scapy give its packets to only one of them"
+                    note = other.root.location, "the other one"
+                    diagnostics.warn(m.SpecError(spec.root.location, message, hint, note=note))
 
 
 def _refuse_hidden_codec(specs: list[m.Spec], folders: dict[str, Path], diagnostics: Diagnostics) -> None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from railspec import model as m
 from railspec.frontend.declarations import TypeDeclaration, read_docs
+from railspec.frontend.exchanges import read_exchange
 from railspec.frontend.expressions import types
 from railspec.frontend.fields import FieldReader
 from railspec.frontend.layouts import byte_order, switch_cases
@@ -153,6 +154,4 @@ def _with_conversation(spec: m.Spec, scope: Scope) -> m.Spec:
     if "-exchange" not in top:
         return spec
     node = _section(scope, top, "-exchange", ["request", "reply", "key"])
-    request, reply = (scope.expression(node[key], types.BOOL) for key in ("request", "reply"))
-    key = tuple(map(scope.expression, node["key"].one_or_many())) if "key" in node else ()
-    return replace(spec, exchange=m.Exchange(request, reply, key))
+    return replace(spec, exchange=read_exchange(scope, node))

@@ -108,6 +108,11 @@ class Exchange:
     request: Expr
     reply: Expr
     key: tuple[Expr, ...]
+    reply_key: tuple[Expr, ...] = ()
+    """If a reply has a key of its own. A message has one key, so a request is then never a reply."""
+
+    def expressions(self) -> list[Expr]:
+        return [self.request, self.reply, *self.key, *self.reply_key]
 
 
 @dataclass(frozen=True, slots=True)

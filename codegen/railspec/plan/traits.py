@@ -80,7 +80,7 @@ class Traits:
             found[key] = [*(expr for field in struct.instances for expr in field.expressions()), *selectors]
             found[key] += filter(None, [struct.summary, *(field.default for field in struct.fields)])
         if exchange := self.spec.exchange:
-            found[self.spec.id] += [exchange.request, exchange.reply, *exchange.key]
+            found[self.spec.id] += exchange.expressions()
         return found
 
     @cached_property

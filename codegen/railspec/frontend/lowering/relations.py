@@ -20,7 +20,7 @@ def _links(spec: m.Spec) -> dict[str, set[str]]:
     links: dict[str, set[str]] = {key: set() for key in spec.types}
     expressions = [expr for expr in (spec.source, spec.destination) if expr]
     if spec.exchange:
-        expressions += [spec.exchange.request, spec.exchange.reply, *spec.exchange.key]
+        expressions += spec.exchange.expressions()
     for struct in spec.types.values():
         expressions += struct.expressions()
         expressions += [field.default for field in struct.fields if field.default]

@@ -138,10 +138,14 @@ class ClassPrinter:
 
     def _exchange(self) -> Iterator[list[str]]:
         if (exchange := self.context.spec.exchange) and self.struct is self.context.spec.root:
-            key = f"[{', '.join(map(self.printer, exchange.key))}]"
+            key, other = (f"[{', '.join(map(self.printer, k))}]" for k in (exchange.key, exchange.reply_key))
+            is_reply = self.printer(exchange.reply)
+            if exchange.reply_key:
+                key = f"{key} if self._is_request() else {other}"
+                is_reply = f"False if self._is_request() else {is_reply}"
             for name, text in (
                 ("is_request", self.printer(exchange.request)),
-                ("is_reply", self.printer(exchange.reply)),
+                ("is_reply", is_reply),
                 ("exchange_key", key),
             ):
                 yield [

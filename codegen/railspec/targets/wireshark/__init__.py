@@ -72,7 +72,8 @@ def _body(catalogue: Catalogue) -> str:
     exchange = spec.exchange and {
         "request": printer(spec.exchange.request),
         "reply": printer(spec.exchange.reply),
-        "key": exchange_key(printer, spec.exchange),
+        "key": exchange_key(printer, spec.exchange.key),
+        "reply_key": spec.exchange.reply_key and exchange_key(printer, spec.exchange.reply_key),
     }
     return _template(
         "protocol",

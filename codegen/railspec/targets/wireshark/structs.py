@@ -28,7 +28,7 @@ class StructPrinter:
         self.spec = spec = catalogue.spec
         self.print = catalogue.printer
         self.traits = catalogue.traits
-        exchange = [spec.exchange.request, spec.exchange.reply, *spec.exchange.key] if spec.exchange else []
+        exchange = spec.exchange.expressions() if spec.exchange else []
         expressions = [summary_of(spec, spec.root), spec.source, spec.destination, *exchange]
         for struct in spec.types.values():
             # An instance that is a mask is read from the bytes, not from the field that it names.

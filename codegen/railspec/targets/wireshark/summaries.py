@@ -47,8 +47,8 @@ def shown(printer: ExpressionPrinter, expr: m.Expr) -> str:
     return lua.call(function, printer.if_there(expr), *arguments)
 
 
-def exchange_key(printer: ExpressionPrinter, exchange: m.Exchange) -> str:
-    parts = [text for expr in exchange.key for text in ('"\\n"', _key_part(printer, expr))]
+def exchange_key(printer: ExpressionPrinter, key: tuple[m.Expr, ...]) -> str:
+    parts = [text for expr in key for text in ('"\\n"', _key_part(printer, expr))]
     return printer.joined(parts[1:]).text
 
 
