@@ -75,6 +75,11 @@ def test_bytes_of_0_and_1_are_no_levels():
         assert len(read("".join(row.format(n / 8) + "\n" for n in range(30)), THREES)) == 30
 
 
+@pytest.mark.parametrize(("start", "row"), [("a = {", "{0}, 1, 0,"), ("a = {{0, 0, 0,", "{0}, 201, 255,")])
+def test_an_array_with_a_counter_is_no_table_of_levels(start, row):
+    assert len(read("\n".join([start, *map(row.format, range(1, 40)), "}"]), THREES)) >= 39
+
+
 def test_a_byte_a_row_is_no_level():
     rows = "".join(f"{n / 8},{byte:X}\n" for n, byte in enumerate(b"\xc9\xff\1".ljust(20, b"\0") * 3))
     assert not any(record.place.endswith(" s") for record in read(rows, "abus"))

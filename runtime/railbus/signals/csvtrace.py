@@ -107,6 +107,8 @@ def is_csv_trace(text: str) -> bool:
         return True
     text = text[: text.rfind("\n") + 1]
     lines = [line for line in text.split("\n", _JUDGED_LINES)[:_JUDGED_LINES] if not _is_remark(line)]
+    if any(line.rstrip().endswith(("{", "[")) for line in lines):
+        return False
     table = [_cells(line, _delimiter(line)) for line in dropwhile(lambda line: not _is_row(line), lines)]
     if sum(bool(_BYTES.match(cell)) and not _is_number(cell) for row in table for cell in row) > 1:
         return False
@@ -127,8 +129,8 @@ def is_csv_trace(text: str) -> bool:
         return False
     if not volts:
         return is_timed or width == 1 or _states_rate(text) or not _is_row(text.lstrip().partition("\n")[0])
-    # Two digits are a byte, and so are those on both sides of a point.
-    bytes_alike = sum(bool(re.fullmatch(r"\d\d?|\d\d[.,](\d\d)+", cell)) for cell in volts)
+    # A whole number may be a byte, and so may two digits on each side of a point.
+    bytes_alike = sum(bool(re.fullmatch(r"-?\d+|\d\d[.,](\d\d)+", cell)) for cell in volts)
     return (is_timed or _states_rate(text)) and bytes_alike < len(volts) * 0.9
 
 
