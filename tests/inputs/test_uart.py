@@ -146,6 +146,13 @@ def test_tables_of_levels(heading, row):
     assert clean(read(LINE.csv(heading, row), "abus")) == [REQUEST, REPLY]
 
 
+def test_the_spec_tells_what_a_brief_recording_cannot(tmp_path):
+    text = "meta: {id: bell, -bind: {serial: {speed: 10400, parity: odd}}}\nseq: [{id: a, type: u1}]"
+    (spec := tmp_path / "bell.ksy").write_text(text)
+    recording = vcd(rx=[*sent([b"\xf0"], 10400, "odd").changes, (1, 1)])
+    assert clean(read(recording, railspec.load(spec))) == [b"\xf0"]
+
+
 def test_seven_data_bits():
     assert clean(read(sent([b"abcd", b"RAIL"], 1200, "even", 7).csv(), FOURS, data_bits=7)) == [
         b"abcd",
@@ -165,7 +172,8 @@ def test_an_error_belongs_to_its_message():
     ]
 
 
-def test_a_line_code_that_keeps_no_times():
+@pytest.mark.parametrize("stamps", [False, True])
+def test_a_line_code_that_keeps_no_times(stamps):
     class Lines(LineCode):
         pending = b""
 
@@ -174,7 +182,7 @@ def test_a_line_code_that_keeps_no_times():
 
         def feed(self, chunk, time=None):
             *whole, self.pending = (self.pending + chunk).split(b"\n")
-            return [Record("ksy_text", data) for data in whole]
+            return [Record("ksy_text", data, time if stamps else None) for data in whole]
 
         def close(self):
             return []
@@ -219,7 +227,7 @@ def test_a_byte_that_the_end_cuts_off_is_not_completed():
 def test_a_pause_ends_a_message_only_where_the_spec_does_not(tmp_path):
     assert clean(read(sent([b"ab", b"cd", b"e", b"fgh"] * 3).csv(), FOURS)) == [b"abcd", b"efgh"] * 3
     (spec := tmp_path / "rtu.ksy").write_text("meta: {id: rtu}\nseq: [{id: body, size-eos: true}]")
-    line = sent(messages := [b"\1\3\0\0", b"\1\3\2ab", b"\7"], 19200, "even")
+    line = sent(messages := [b"\1\3\0\0", b"\1\3\2ab" * 300, b"\7"], 19200, "even")
     records = read(line.csv(), railspec.load(spec))
     assert (clean(records), [each.time for each in records]) == (
         messages,

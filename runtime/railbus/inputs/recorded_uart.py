@@ -67,10 +67,10 @@ def _records(
     began: float | None = None
 
     def timed(records: Iterable[Record]) -> Iterator[Record]:
-        """A decoder need not keep times."""
+        """A decoder may give a record no time, or that of its last byte."""
         nonlocal began
         for record in records:
-            if record.time is None:
+            if record.time in (None, latest):
                 record.time = latest if began is None else began
             began = None
             yield record
@@ -150,16 +150,18 @@ class _Bursts:
     def _flush(self, has_paused: bool) -> list[Record]:
         burst, records = bytes(self._burst), []
         self._burst.clear()
-        if self._pending and self._is_sound(burst) and not self._is_sound(self._pending + burst):
+        # Trying after each byte of a slow sender would make a long message cost its square.
+        tries = len(self._pending) <= max(len(burst), _LONGEST_TRIAL)
+        if tries and self._pending and self._is_sound(burst) and not self._is_sound(self._pending + burst):
             records = self._timed(self._decoder.close())
         self._pending += burst
         records += self._timed(self._decoder.feed(burst))
-        if has_paused and self._pending and self._is_sound(self._pending):
+        if tries and has_paused and self._is_sound(self._pending):
             records += self._timed(self._decoder.close())
         return records
 
     def _is_sound(self, data: bytes | bytearray) -> bool:
-        if not 0 < len(data) <= _LONGEST_TRIAL:
+        if not data:
             return False
         if self._protocol.top is None:
             return is_whole(bytes(data), self._protocol)
