@@ -31,6 +31,7 @@ _UNWANTED_SECONDS = 1.0
 class Input(NamedTuple):
     records: Iterator[Record]
     protocols: Catalogue
+    is_live: bool = False
 
 
 def add_input_options(parser: argparse.ArgumentParser, whole: bool = False) -> None:
@@ -124,7 +125,7 @@ def open_input(options: argparse.Namespace, quiet: bool = False) -> Iterator[Inp
             if protocol and options.whole:
                 yield Input(whole_record(chunks, protocol, choices), protocols)
             else:
-                yield Input(stream_records(chunks, protocol, choices, live), protocols)
+                yield Input(stream_records(chunks, protocol, choices, live), protocols, live)
             return
         if options.file is not None:
             raise UsageError("give either FILE or --serial")
@@ -136,7 +137,7 @@ def open_input(options: argparse.Namespace, quiet: bool = False) -> Iterator[Inp
             following(options.serial, protocol, options, lambda: sys.stdout.flush(), note)
         )
         note(f"listening on {options.serial} at {options.baud or protocol.serial[0]} baud; Ctrl-C stops")
-        yield Input(port_records(heard, protocol, choices), protocols)
+        yield Input(port_records(heard, protocol, choices), protocols, True)
 
 
 @contextmanager

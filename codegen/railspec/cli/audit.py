@@ -1,12 +1,13 @@
 """`railspec audit`: hold a capture or a line recording against its protocol's rules."""
 
 import argparse
-import dataclasses
 import json
 import sys
+from collections.abc import Iterable
 
 from railbus import plugins
 from railbus.audit import Audit, Breach, rules
+from railbus.audit.report import Report, Run
 from railbus.notation import printable
 from railspec.cli import InputError, UsageError
 from railspec.cli._durations import duration
@@ -14,10 +15,13 @@ from railspec.cli._inputs import add_input_options, open_input
 from railspec.cli._protocols import open_catalogue
 from railspec.cli._terminal import note, prepare_output
 
+_JSON_KEYS = "time", "frame", "protocol", "rule", "detail"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_input_options(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object a breach")
+    parser.add_argument("--each", action="store_true", help="print each breach of a run of like ones")
     parser.add_argument(
         "--slack",
         type=duration,
@@ -42,13 +46,11 @@ def run(options: argparse.Namespace) -> int:
             print(f"{name}:", *(f"  {rule}: {text}" for rule, text in rules(name, chosen).items()), sep="\n")
         return 0
     prepare_output()
-    breaches = 0
     with open_input(options) as source:
         audit = Audit(options.slack, source.protocols)
         _assume(audit, options.assume)
-        for breach in audit.run(source.records):
-            breaches += 1
-            print(json.dumps(dataclasses.asdict(breach)) if options.json else _line(breach), flush=True)
+        found = audit.run(source.records)
+        breaches = _print_rows(found) if options.json else _print_report(found, options.each, source.is_live)
     for protocol, count in audit.skipped.items():
         note(f"there are no rules for {protocol} ({_count(count, 'frame')}): give its .ksy file with -p")
     for text in audit.notes:
@@ -70,11 +72,52 @@ def _assume(audit: Audit, given: list[str]) -> None:
             raise UsageError(printable(f"--assume: {error}")) from None
 
 
+def _print_rows(breaches: Iterable[Breach]) -> int:
+    count = 0
+    for breach in breaches:
+        count += 1
+        print(json.dumps({key: getattr(breach, key) for key in _JSON_KEYS}), flush=True)
+    return count
+
+
+def _print_report(breaches: Iterable[Breach], each: bool, is_live: bool) -> int:
+    """Who watches a live input is told of a run when it begins, and of its span at the end."""
+    report = Report()
+    try:
+        for breach in breaches:
+            if (report.add(breach) and is_live) or each:
+                print(_line(Run(breach, breach)), flush=True)
+    finally:
+        # What was found before Ctrl-C, or before a fault in the file, still counts.
+        for found in () if each else report.runs():
+            if found.count > 1 or not is_live:
+                print(_line(found))
+        _print_counts(report)
+    return report.counts.total()
+
+
+def _print_counts(report: Report) -> None:
+    rows = [
+        (count, printable(f"{protocol} {rule}".strip()), printable(device))
+        for (protocol, rule, device), count in report.counts.most_common()
+    ]
+    if rows:
+        width = max(len(rule) for _, rule, _ in rows)
+        print("", *(f"{count:>11}  {rule:{width}}  {who}".rstrip() for count, rule, who in rows), sep="\n")
+
+
 def _count(number: int, noun: str, plural: str = "s") -> str:
     return f"{number} {noun}{plural * (number != 1)}"
 
 
-def _line(breach: Breach) -> str:
-    time = "-" if breach.time is None else f"{breach.time:.6f}"
-    rule = f"{breach.protocol} {breach.rule}".strip()
-    return printable(f"{time:>11}  frame {breach.frame}  {rule}: {breach.detail}")
+def _line(found: Run) -> str:
+    first, last = found.first, found.last
+    time = "-" if first.time is None else f"{first.time:.6f}"
+    rule = f"{first.protocol} {first.rule}".strip()
+    facts = [first.device] if first.device and first.device not in first.detail else []
+    if found.count > 1:
+        span = "" if first.time is None or last.time is None else f" in {abs(last.time - first.time):.1f} s"
+        until = "" if last.time is None else f" at {last.time:.6f}"
+        facts.append(f"{found.count} times{span}, until frame {last.frame}{until}")
+    end = f" ({'; '.join(facts)})" if facts else ""
+    return printable(f"{time:>11}  frame {first.frame}  {rule}: {first.detail}{end}")

@@ -1,7 +1,7 @@
 """What a protocol supplies for an audit."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, TypeVar
 
 from construct import ConstructError
@@ -14,6 +14,8 @@ COMMON_RULES = {
     "line_problem": "The line code finds nothing wrong, such as timing outside its tolerance.",
     "invalid_message": "Every message keeps the rules of its spec.",
 }
+
+_MAX_REMARKS = 50
 
 T = TypeVar("T")
 
@@ -42,6 +44,23 @@ class Breach:
     protocol: str
     rule: str
     detail: str
+    device: str = field(default="", compare=False)
+    """Whom it concerns, if the input tells."""
+
+
+@dataclass(slots=True)
+class Remark:
+    """Something that breaks no rule, but is seldom meant."""
+
+    frame: int
+    """The first that shows it."""
+    device: str
+    text: str
+    count: int = 0
+
+    def __str__(self) -> str:
+        times = f"{self.count} times, from " * (self.count > 1)
+        return f"{self.device}{': ' * bool(self.device)}{self.text} ({times}frame {self.frame})"
 
 
 class Auditor:
@@ -61,6 +80,7 @@ class Auditor:
         self.found: list[Breach] = []
         self.notes: list[str] = []
         """What it could not judge, for people."""
+        self.remarks: dict[tuple[str, str], Remark] = {}
         self.slack = 0.0
         """Seconds by which the capture's times may be off."""
         self.catalogue = Catalogue()
@@ -91,7 +111,24 @@ class Auditor:
         if rule not in self.all_rules():
             raise KeyError(f"{type(self).__name__} does not declare the rule {rule}")
         at = frame.time if time is None else time
-        self.found.append(Breach(at, frame.shown_number, frame.record.protocol, rule, detail))
+        device = self.device_of(frame, rule)
+        self.found.append(Breach(at, frame.shown_number, frame.record.protocol, rule, detail, device))
+
+    def remark(self, frame: Frame, text: str) -> None:
+        """Tells of what breaks no rule, but is seldom meant. Each text is told once, with its count."""
+        key = self.device_of(frame, ""), text
+        if key not in self.remarks and len(self.remarks) >= _MAX_REMARKS:
+            key = "", "further notes are left out"
+        self.remarks.setdefault(key, Remark(frame.shown_number, *key)).count += 1
+
+    def device_of(self, frame: Frame, rule: str) -> str:
+        """Whom a breach of that rule in that frame concerns; for a remark the rule is empty."""
+        record = frame.record
+        is_unanswered = rule in ("missing_reply", "missing_response")
+        end = record.destination if is_unanswered else record.source
+        # A client takes another port for each connection.
+        is_client = record.to_server is not None and record.to_server != is_unanswered
+        return (end.rpartition(":")[0] if is_client else end) or record.interface
 
     def parse(self, frame: Frame, parse: Callable[..., T], **parameters: Any) -> T | None:
         """The message by a codec's `parse`, or None if it is unreadable. Reports its problems."""

@@ -63,7 +63,7 @@ class Audit:
                 self.skipped[record.protocol] += 1
         for auditor in self._auditors.values():
             auditor.finish()
-            self.notes += auditor.notes
+            self.notes += [*map(str, auditor.remarks.values()), *auditor.notes]
             yield from auditor.found
 
     def _find_auditor(self, dissector: str) -> type[Auditor] | None:
