@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable NSTime Proto ProtoExpert ProtoField TreeItem Tvb base expert frametype ftypes gui_enabled report_failure
 
 local NAME = "abus"
-local EDITION = "5b465feb"
+local EDITION = "553b8717"
 
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
@@ -829,7 +829,7 @@ do -- abus
             doc = "The state of every element after an order, laid out as in an element status.",
         }),
         payload_CONFIGURE_REPLY = define("payload.configure_reply", "Payload", "NONE", {
-            doc = "An add that fails for its device number or its element type still uses up an element number.",
+            doc = "An add that fails for its device number or its element type still uses up an element number, and revives the element that had it before the last clear.",
         }),
         payload_FEC_STATUS_REQUEST = define("payload.fec_status_request", "Payload", "NONE"),
         payload_FEC_SIGNAL_COMMAND = define("payload.fec_signal_command", "Payload", "NONE"),
@@ -957,10 +957,10 @@ do -- abus::element_status
             doc = "The number of configured elements.",
         }),
         states = define("states", "State", "UINT8", {
-            doc = "The meaning depends on the element's type, which the package does not show. Point: 0 unsupervised, 5 right, 6 left, 7 and 8 the same while driven. Signal or semaphore: 1 stop, 2 proceed, 3 proceed twice. Road signal: 1 stop, 2 pass. Barrier: 0 unsupervised, 1 closed, 2 open, 3 rising, 4 falling. Route indicator: the segment bits.",
+            doc = "The meaning depends on the element's type, which the package does not show. Point: 0 unsupervised; 5 and 6 unsupervised, last ordered right or left; 7 and 8 the same while driven. 1 to 4 are the same four with position detection, which element type 10 lacks. Signal or semaphore: 1 stop, 2 proceed, 3 proceed twice. Road signal: 1 stop, 2 pass. Barrier: 0 unsupervised, 1 closed, 2 open, 3 rising, 4 falling. Route indicator: the segment bits.",
         }),
         reserved = define("reserved", "reserved", "UINT8", {
-            doc = "Fills the last byte after an odd number of states.",
+            doc = "Fills the last byte after an odd number of states. The firmware puts the state of its next slot here.",
         }),
     }
     types.element_status = define_type({ label = "Element status", items = 5, is_trim = true })
@@ -1167,10 +1167,10 @@ do -- abus::element_order_reply
             doc = "The number of configured elements.",
         }),
         states = define("states", "State", "UINT8", {
-            doc = "The meaning depends on the element's type, which the package does not show. Point: 0 unsupervised, 5 right, 6 left, 7 and 8 the same while driven. Signal or semaphore: 1 stop, 2 proceed, 3 proceed twice. Road signal: 1 stop, 2 pass. Barrier: 0 unsupervised, 1 closed, 2 open, 3 rising, 4 falling. Route indicator: the segment bits.",
+            doc = "The meaning depends on the element's type, which the package does not show. Point: 0 unsupervised; 5 and 6 unsupervised, last ordered right or left; 7 and 8 the same while driven. 1 to 4 are the same four with position detection, which element type 10 lacks. Signal or semaphore: 1 stop, 2 proceed, 3 proceed twice. Road signal: 1 stop, 2 pass. Barrier: 0 unsupervised, 1 closed, 2 open, 3 rising, 4 falling. Route indicator: the segment bits.",
         }),
         reserved = define("reserved", "reserved", "UINT8", {
-            doc = "Fills the last byte after an odd number of states.",
+            doc = "Fills the last byte after an odd number of states. The firmware puts the state of its next slot here.",
         }),
     }
     types.element_order_reply = define_type({ label = "Element order reply", items = 5, is_trim = true })

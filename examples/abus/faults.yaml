@@ -26,3 +26,4 @@ expect:
   - {device: station, status: {states: []}, doc: The configuration is lost with the power.}
   - {breach: wrong_slave, count: 1, doc: The audit finds the wrong address.}
   - {breach: missing_reply, from: 5 s, count: 3, doc: And the missing replies.}
+  - {breach: lost_configuration, count: 1, doc: And that the point is gone.}

@@ -362,15 +362,18 @@ class ElementStatus(Keeping):
     element_count: int = AUTO
     """The number of configured elements. (must be at most 32; filled in on build)"""
     states: list[int] = field(default_factory=list)
-    """The meaning depends on the element's type, which the package does not show. Point: 0 unsupervised, 5
-    right, 6 left, 7 and 8 the same while driven. Signal or semaphore: 1 stop, 2 proceed, 3 proceed
-    twice.
+    """The meaning depends on the element's type, which the package does not show. Point: 0 unsupervised; 5
+    and 6 unsupervised, last ordered right or left; 7 and 8 the same while driven. 1 to 4 are the same
+    four with position detection, which element type 10 lacks. Signal or semaphore: 1 stop, 2 proceed, 3
+    proceed twice.
     Road signal: 1 stop, 2 pass.
     Barrier: 0 unsupervised, 1 closed, 2 open, 3 rising, 4 falling. Route indicator: the segment bits.
     (0 to 15)
     """
     reserved: int | None = None
-    """Fills the last byte after an odd number of states. (0 to 15)"""
+    """Fills the last byte after an odd number of states. The firmware puts the state of its next slot
+    here. (0 to 15)
+    """
 
     def _summary(self) -> str:
         return f"Element status [{show(self.states)}]"
@@ -735,15 +738,18 @@ class ElementOrderReply(Keeping):
     element_count: int = AUTO
     """The number of configured elements. (must be at most 32; filled in on build)"""
     states: list[int] = field(default_factory=list)
-    """The meaning depends on the element's type, which the package does not show. Point: 0 unsupervised, 5
-    right, 6 left, 7 and 8 the same while driven. Signal or semaphore: 1 stop, 2 proceed, 3 proceed
-    twice.
+    """The meaning depends on the element's type, which the package does not show. Point: 0 unsupervised; 5
+    and 6 unsupervised, last ordered right or left; 7 and 8 the same while driven. 1 to 4 are the same
+    four with position detection, which element type 10 lacks. Signal or semaphore: 1 stop, 2 proceed, 3
+    proceed twice.
     Road signal: 1 stop, 2 pass.
     Barrier: 0 unsupervised, 1 closed, 2 open, 3 rising, 4 falling. Route indicator: the segment bits.
     (0 to 15)
     """
     reserved: int | None = None
-    """Fills the last byte after an odd number of states. (0 to 15)"""
+    """Fills the last byte after an odd number of states. The firmware puts the state of its next slot
+    here. (0 to 15)
+    """
 
     def _summary(self) -> str:
         return f"Order reply [{show(self.states)}]"
@@ -865,7 +871,8 @@ class Configure(Value):
 class ConfigureReply(Value):
     """Configure reply
 
-    An add that fails for its device number or its element type still uses up an element number.
+    An add that fails for its device number or its element type still uses up an element number, and
+    revives the element that had it before the last clear.
     """
 
     result: Result | int = Result.ACCEPTED

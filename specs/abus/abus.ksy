@@ -115,7 +115,8 @@ types:
         -label: State
         doc: |
           The meaning depends on the element's type, which the package does not show.
-          Point: 0 unsupervised, 5 right, 6 left, 7 and 8 the same while driven.
+          Point: 0 unsupervised; 5 and 6 unsupervised, last ordered right or left; 7 and 8 the same while driven.
+          1 to 4 are the same four with position detection, which element type 10 lacks.
           Signal or semaphore: 1 stop, 2 proceed, 3 proceed twice.
           Road signal: 1 stop, 2 pass.
           Barrier: 0 unsupervised, 1 closed, 2 open, 3 rising, 4 falling.
@@ -124,7 +125,7 @@ types:
         type: b4
         if: element_count % 2 == 1
         -reserved: true
-        doc: Fills the last byte after an odd number of states.
+        doc: Fills the last byte after an odd number of states. The firmware puts the state of its next slot here.
 
   controller_status_request:
     -label: Controller status request
@@ -246,7 +247,9 @@ types:
     -label: Configure reply
     -summary: 'Configure reply: {result}'
     -implies: *from_controller
-    doc: An add that fails for its device number or its element type still uses up an element number.
+    doc: |
+      An add that fails for its device number or its element type still uses up an element number, and
+      revives the element that had it before the last clear.
     seq:
       - {id: result, type: u1, enum: result, -label: Result}
 

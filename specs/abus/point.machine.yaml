@@ -3,8 +3,8 @@ protocol: abus
 id: point
 title: Point of an element controller
 doc: |
-  A point has no position detector: it is taken to lie where it was last driven. The times are those of the
-  WinterTrain firmware.
+  A point has no position detector, so it is always unsupervised: its state tells only where it was last
+  ordered. The times are those of the WinterTrain firmware.
 
 timers:
   polarity: {duration: 200 ms, doc: The polarity relay settles before the point is driven to the right.}
@@ -15,9 +15,10 @@ events:
   throw_right: {with: {held: bool}, doc: Order 11 or 13.}
   throw_left: {with: {held: bool}, doc: Order 12 or 14.}
   release: Order 19.
+  taken_over: The point is added to a slot whose drive to the right a clear has halted.
 
 guards:
-  is_held: The order was 13 or 14.
+  is_held: The latest order was 13 or 14. Any other one while the polarity settles ends the hold.
 
 actions:
   show: Notes the state, if the master will see a different one.
@@ -28,13 +29,14 @@ states:
   reversing: {entry: show, timers: polarity, doc: State 7.}
   driving_right: {entry: show, timers: drive, doc: State 7.}
   holding_right: {entry: show, timers: hold, doc: State 7.}
-  right: {entry: show, doc: State 5.}
+  right: {entry: show, doc: 'State 5: unsupervised, last ordered right.'}
   driving_left: {entry: show, timers: drive, doc: State 8.}
   holding_left: {entry: show, timers: hold, doc: State 8.}
-  left: {entry: show, doc: State 6.}
+  left: {entry: show, doc: 'State 6: unsupervised, last ordered left.'}
 
 transitions:
   - {from: '*', on: throw_right, to: reversing}
+  - {from: unsupervised, on: taken_over, to: driving_right}
   - {from: reversing, after: polarity, if: is_held, to: holding_right}
   - {from: reversing, after: polarity, to: driving_right}
   - {from: [driving_right, holding_right], after: [drive, hold], to: right}

@@ -1,10 +1,10 @@
 format: 1
 protocol: abus
 id: signal
-title: Signal of an element controller
+title: Light signal of an element controller
 doc: |
-  A light signal or a semaphore. It shows proceed only for as long as the master goes on ordering it. The
-  time is that of the WinterTrain firmware.
+  It shows proceed only for as long as the master goes on ordering it. The time is that of the WinterTrain
+  firmware.
 
 timers:
   fallback: {duration: 10 s, doc: From the last proceed order to stop.}
@@ -15,7 +15,7 @@ events:
   proceed_twice_ordered: Order 33.
 
 guards:
-  can_proceed_twice: The signal has two lamps or more, as every type has but 21 and 41.
+  can_proceed_twice: The signal has two lamps or more, as every type has but 41.
 
 actions:
   show: Notes the state, if the master will see a different one.

@@ -3,8 +3,8 @@ protocol: abus
 id: slave
 title: Abus slave
 doc: |
-  What FEC1 and an element controller share: a slave speaks only when the master has asked it. It gives no
-  reply to a broadcast, to another address, to an unknown type or to a damaged frame.
+  What FEC1 and an element controller share: a slave speaks only when it is asked. It answers any sender,
+  and always to the master. It gives no reply to a broadcast, to another address, to an unknown type or to a damaged frame.
 doc-ref: Wired network
 
 constants:
@@ -13,13 +13,13 @@ constants:
 timers:
   turnaround:
     duration: 1 ms
-    doc: 'Our choice: the time from the end of a request to the start of the reply.'
+    doc: From the end of a request to the start of the reply. It is the least that the firmware waits.
 
 events:
   package: {with: {received: abus.Abus}, doc: A frame has arrived whole.}
 
 guards:
-  is_addressed: The package is a request to this slave.
+  is_addressed: The package is to this slave, whoever sent it.
   knows_type: This slave serves packages of that type.
 
 actions:

@@ -12,7 +12,7 @@ from contextlib import suppress
 from construct import ConstructError
 
 from railbus.abus.client import TIMEOUT, Client, Connection
-from railbus.abus.controller import ElementController
+from railbus.abus.controller import MAX_ELEMENTS, Board, ElementController
 from railbus.abus.fec1 import Fec1
 from railbus.abus.line import BAUD
 from railbus.abus.master import Exchange
@@ -20,7 +20,7 @@ from railbus.abus.requests import status_request, uptime_request
 from railbus.abus.slave import Slave
 from railbus.capture import Record
 from railbus.live import Loop, PseudoTerminal, SerialPort
-from railcodecs.abus import Abus
+from railcodecs.abus import Abus, ConfigureReply, Result
 from railcodecs.machines.abus_master import RETRIES
 from railcodecs.machines.abus_slave import FEC1
 from railspec.cli import InputError, UsageError
@@ -32,6 +32,7 @@ from railspec.cli._ports import add_direction_control
 
 Recorder = Callable[[Record], object]
 _SLAVE = bounded(1, 254)
+_SIZES = "max_elements", "u_devices", "l_devices", "p_devices"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -74,6 +75,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     play.add_argument(
         "--for", dest="seconds", type=duration, default=math.inf, metavar="TIME", help="then stop"
     )
+    board = play.add_argument_group("the board of each element controller")
+    for name in _SIZES:
+        size, most = getattr(Board(), name), MAX_ELEMENTS if name == "max_elements" else 255
+        flag = f"--{name.replace('_', '-')}"
+        board.add_argument(flag, type=bounded(0, most), default=size, metavar="N", help=f"default: {size}")
+    board.add_argument("--no-radio", action="store_true", help="leave a movement authority unanswered")
 
 
 def _action(
@@ -172,6 +179,12 @@ def _ask(options: argparse.Namespace, record: Recorder) -> int:
             *(f"{'  ' * (d + 1)}{name}: {text}" for d, name, text in _rows(exchange.reply)),
             sep="\n",
         )
+    answer = exchange.reply and exchange.reply.payload
+    if isinstance(answer, ConfigureReply) and answer.result != Result.ACCEPTED:
+        cause = (
+            answer.result.label.lower() if isinstance(answer.result, Result) else f"result {answer.result}"
+        )
+        raise InputError(f"slave {options.address} refuses the request: {cause}")
     return 0
 
 
@@ -225,7 +238,7 @@ def _play(options: argparse.Namespace, record: Recorder) -> int:
         port = PseudoTerminal() if options.port == "pty" else _serial(options)
         connection = Connection(loop, port, heard)
         for address in dict.fromkeys(options.addresses):
-            connection.stations.append(_started_slave(loop, connection, address, options.element))
+            connection.stations.append(_started_slave(loop, connection, address, options))
         where = port.name if isinstance(port, PseudoTerminal) else options.port
         print(
             f"playing {', '.join(each.name for each in connection.stations)} on {where}",
@@ -237,15 +250,18 @@ def _play(options: argparse.Namespace, record: Recorder) -> int:
     return 0
 
 
-def _started_slave(
-    loop: Loop, connection: Connection, address: int, elements: list[tuple[int, int]]
-) -> Slave:
+def _started_slave(loop: Loop, connection: Connection, address: int, options: argparse.Namespace) -> Slave:
     name, send = f"slave {address}", connection.send
-    slave = Fec1(loop, name, send) if address == FEC1 else ElementController(loop, name, send, address)
+    board = Board(radio=not options.no_radio, **{size: getattr(options, size) for size in _SIZES})
+    slave = (
+        Fec1(loop, name, send)
+        if address == FEC1
+        else ElementController(loop, name, send, address, board=board)
+    )
     slave.start()
     if isinstance(slave, ElementController):
         try:
-            for kind, device in elements:
+            for kind, device in options.element:
                 slave.fit(kind, device)
         except ValueError as error:
             raise UsageError(str(error)) from None

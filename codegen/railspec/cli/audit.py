@@ -116,7 +116,11 @@ def _line(found: Run) -> str:
     rule = f"{first.protocol} {first.rule}".strip()
     facts = [first.device] if first.device and first.device not in first.detail else []
     if found.count > 1:
-        span = "" if first.time is None or last.time is None else f" in {abs(last.time - first.time):.1f} s"
+        span = (
+            ""
+            if first.time is None or last.time is None
+            else f" in {round(abs(last.time - first.time), 3):g} s"
+        )
         until = "" if last.time is None else f" at {last.time:.6f}"
         facts.append(f"{found.count} times{span}, until frame {last.frame}{until}")
     end = f" ({'; '.join(facts)})" if facts else ""

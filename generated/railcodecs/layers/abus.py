@@ -180,7 +180,9 @@ class ElementOrderReply(NestingLayer):
 
 
 class ConfigureReply(NestingLayer):
-    """An add that fails for its device number or its element type still uses up an element number."""
+    """An add that fails for its device number or its element type still uses up an element number, and
+    revives the element that had it before the last clear.
+    """
 
     name = "Configure reply"
     fields_desc = [

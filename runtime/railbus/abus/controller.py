@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from railbus.abus.elements import WIRING, Element, TimedElement
+from railbus.abus.elements import WIRING, TimedElement
 from railbus.abus.slave import Slave
+from railbus.abus.slots import Slot
 from railbus.abus.station import Send
 from railbus.machine import Host
 from railcodecs.abus import (
@@ -60,16 +61,21 @@ class ElementController(Slave):
             raise ValueError(f"the address {FEC1} is that of FEC1")
         super().__init__(host, name, send, address, turnaround)
         self.board = board or Board()
-        self._elements: list[Element] = []
+        self._slots: list[Slot] = []
+        self._count = 0
 
     @property
     def states(self) -> list[int]:
-        return [element.code for element in self._elements]
+        return [slot.element.code for slot in self._slots[: self._count]]
 
     def stop(self) -> None:
         """The configuration does not outlast the power."""
         super().stop()
         self._clear()
+        for slot in self._slots:
+            if isinstance(slot.element, TimedElement):
+                slot.element.stop()
+        self._slots.clear()
 
     def status(self) -> dict[str, object]:
         return {**super().status(), "states": self.states}
@@ -77,19 +83,20 @@ class ElementController(Slave):
     def fit(self, element_type: int, device: int) -> None:
         """Configures the next element without the master. Raises ValueError if it does not fit."""
         if (result := self._add(element_type, device)) is not Result.ACCEPTED:
-            number = len(self._elements) - (result is not Result.FULL)
+            number = self._count - (result is not Result.FULL)
             raise ValueError(f"{self.name} refuses its element {number}: {result.label.lower()}")
 
     def _add(self, element_type: int, device: int) -> Result:
-        number, wiring = len(self._elements), WIRING.get(element_type)
+        number, wiring = self._count, WIRING.get(element_type)
         if number >= self.board.max_elements:
             return Result.FULL
+        if number == len(self._slots):
+            self._slots.append(Slot(self.host, f"{self.name}.{number}"))
+        self._count += 1
         if wiring and 1 <= device <= getattr(self.board, f"{wiring.bank}_devices") - wiring.devices + 1:
-            element = wiring.build(self.host, f"{self.name}.{number}")
-            element.on_change = partial(self._changed, number)
-            self._elements.append(element)
+            self._slots[number].fit(wiring).on_change = partial(self._changed, number)
             return Result.ACCEPTED
-        self._elements.append(Element())
+        self._slots[number].revive()
         return Result.BAD_DEVICE if wiring else Result.UNKNOWN_ELEMENT_TYPE
 
     def knows_type(self) -> bool:
@@ -101,7 +108,7 @@ class ElementController(Slave):
             case ControllerStatusRequest():
                 return ControllerStatus(
                     uptime_ms=self.uptime_ms,
-                    element_count=len(self._elements),
+                    element_count=self._count,
                     max_elements=self.board.max_elements,
                     u_devices=self.board.u_devices,
                     l_devices=self.board.l_devices,
@@ -111,12 +118,18 @@ class ElementController(Slave):
                 self.note("authority", str(request), train_id=request.train_id)
                 return self._report_of(request.train_id) or self._no_report(request.train_id)
             case ElementOrder():
-                if request.element < len(self._elements):
-                    self._elements[request.element].obey(request.order)
-                return ElementOrderReply(states=self.states)
+                if request.element < self._count:
+                    self._slots[request.element].obey(request.order)
+                return ElementOrderReply(states=self.states, reserved=self._filling())
             case Configure():
                 return ConfigureReply(result=self._configure(request))
-        return ElementStatus(states=self.states)
+        return ElementStatus(states=self.states, reserved=self._filling())
+
+    def _filling(self) -> int | None:
+        """The firmware sends states in pairs, so after an odd number comes that of the next slot."""
+        if self._count % 2 == 0:
+            return None
+        return self._slots[self._count].element.code if self._count < len(self._slots) else 0
 
     def _no_report(self, train_id: int) -> PositionReport:
         """Of a train never heard, the firmware writes only these two fields."""
@@ -131,10 +144,10 @@ class ElementController(Slave):
         return Result.ACCEPTED
 
     def _clear(self) -> None:
-        for element in self._elements:
-            if isinstance(element, TimedElement):
-                element.stop()
-        self._elements.clear()
+        for slot in self._slots:
+            slot.halt()
+        self._count = 0
 
     def _changed(self, number: int, meaning: str) -> None:
-        self.note("element", f"{number} is now {meaning}", element=number, state=self._elements[number].code)
+        state = self._slots[number].element.code
+        self.note("element", f"{number} is now {meaning}", element=number, state=state)

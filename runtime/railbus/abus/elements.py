@@ -6,13 +6,14 @@ from typing import Literal
 
 from railbus.machine import Host, Role
 from railcodecs.abus import ElementType, Order
-from railcodecs.machines import abus_barrier, abus_point, abus_signal
+from railcodecs.machines import abus_barrier, abus_point, abus_semaphore, abus_signal
 
 Bank = Literal["p", "l", "u"]
+Drive = Literal["reversing", "right", "left"]
 
 
 class Element:
-    """As it stands, one that a failed add has left behind: it takes no order, and its state is 0."""
+    """As it stands, that of a slot which has never had one: it takes no order, and its state is 0."""
 
     def __init__(self) -> None:
         self.code = 0
@@ -54,6 +55,8 @@ class RouteIndicator(Element):
 
 class TimedElement(Role, Element):
     codes: dict[str, int]
+    drives: dict[str, Drive] = {}
+    """By state, what a point that takes over the slot makes of it."""
 
     def __init__(self, host: Host, name: str) -> None:
         Role.__init__(self, host, name)
@@ -73,17 +76,65 @@ class Point(TimedElement, abus_point.PointMachine):
         abus_point.State.DRIVING_LEFT: 8,
         abus_point.State.HOLDING_LEFT: 8,
     }
+    drives = {
+        abus_point.State.REVERSING: "reversing",
+        abus_point.State.DRIVING_RIGHT: "right",
+        abus_point.State.HOLDING_RIGHT: "right",
+        abus_point.State.DRIVING_LEFT: "left",
+        abus_point.State.HOLDING_LEFT: "left",
+    }
+    _is_unordered = False
 
     def obey(self, order: int) -> None:
+        self.held = order in (Order.RIGHT_HELD, Order.LEFT_HELD)
         if order in (Order.RIGHT, Order.RIGHT_HELD):
-            self.on_throw_right(held=order == Order.RIGHT_HELD)
+            self._is_unordered = False
+            self.on_throw_right(self.held)
         elif order in (Order.LEFT, Order.LEFT_HELD):
-            self.on_throw_left(held=order == Order.LEFT_HELD)
+            self._is_unordered = False
+            self.on_throw_left(self.held)
         elif order == Order.RELEASE:
             self.on_release()
 
+    def finish(self, drive: Drive, last_order: int) -> None:
+        """Goes on with the drive of the slot's element before. The master sees only its end."""
+        self._is_unordered = True
+        if drive == "reversing":
+            self.on_throw_right(held=last_order == Order.RIGHT_HELD)
+        elif drive == "right":
+            self.on_taken_over()
+        else:
+            self.on_throw_left(held=False)
+
+    def show(self) -> None:
+        if self.state not in self.drives:
+            self._set(self.codes[self.state], f"unsupervised, last ordered {self.state}")
+        elif not self._is_unordered:
+            super().show()
+
     def is_held(self) -> bool:
         return self.held
+
+
+class Semaphore(TimedElement, abus_semaphore.SemaphoreMachine):
+    drives = {
+        abus_semaphore.State.RAISING: "reversing",
+        abus_semaphore.State.PROCEED: "right",
+        abus_semaphore.State.LOWERING: "left",
+    }
+
+    def obey(self, order: int) -> None:
+        if order == Order.STOP:
+            self.on_stop_ordered()
+        elif order == Order.PROCEED:
+            self.on_proceed_ordered()
+
+    def show(self) -> None:
+        aspect = "proceed" if self.state == abus_semaphore.State.RAISING else "stop"
+        self._set(Signal.codes[aspect], aspect)
+
+    def drop(self) -> None:
+        self.note("order_dropped", "the arm is still moving")
 
 
 class Signal(TimedElement, abus_signal.SignalMachine):
@@ -140,7 +191,7 @@ class Wiring:
 
 WIRING: dict[int, Wiring] = {
     ElementType.POINT: Wiring(Point, "p", 1),
-    ElementType.SEMAPHORE: Wiring(Signal, "p", 1),
+    ElementType.SEMAPHORE: Wiring(Semaphore, "p", 1),
     ElementType.BARRIER: Wiring(Barrier, "p", 1),
     ElementType.ROAD_SIGNAL_L: Wiring(RoadSignal, "l", 1),
     ElementType.ROAD_SIGNAL_U: Wiring(RoadSignal, "u", 1),

@@ -2,26 +2,16 @@
 
 from dataclasses import dataclass
 
+from railbus.abus.line import PACKAGE_SIZE
+from railbus.abus.requests import addresses_of, as_request
 from railbus.abus.station import line_seconds
+from railbus.abus.watching import Watch
 from railbus.audit import Auditor, Frame
 from railbus.capture import Fault
-from railcodecs.abus import (
-    Abus,
-    Configure,
-    ElementOrder,
-    ElementOrderReply,
-    ElementStatus,
-    MovementAuthority,
-    Order,
-    PositionReport,
-)
-from railcodecs.machines import abus_master, abus_signal
+from railcodecs.abus import Abus, MovementAuthority, PositionReport
+from railcodecs.machines import abus_master
 
 _TIMEOUT = abus_master.TABLE.seconds(abus_master.Timer.REPLY)
-_FALLBACK = abus_signal.TABLE.seconds(abus_signal.Timer.FALLBACK)
-_FALLBACK_MARGIN = 1.0
-"""Our choice. The firmware starts a semaphore's time only when the arm is up, 0.6 s after the order."""
-_PROCEED_STATES: dict[int, int] = {Order.PROCEED: 2, Order.PROCEED_TWICE: 3}
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,6 +46,10 @@ class AbusAuditor(Auditor):
         "reply_to_broadcast": "No slave answers a broadcast.",
         "early_request": "The master waits 10 ms for a reply before it sends again.",
         "signal_overrun": "A signal is back at stop 10 s after its last proceed order.",
+        "order_ignored": "The reply to an order shows the state that was ordered.",
+        "slave_restart": "A slave's uptime goes on with the time.",
+        "lost_configuration": "A controller keeps its elements until the master clears them.",
+        "second_master": "Only the master sends to a slave.",
     }
 
     def __init__(self) -> None:
@@ -65,11 +59,19 @@ class AbusAuditor(Auditor):
         # A capture may begin between a request and its reply, and a damaged frame may have been either.
         self._in_step = False
         self._answered: dict[int, set[int]] = {}
-        self._last_proceed: dict[tuple[int, int], Frame] = {}
-        """By slave and element, for those that have shown themselves to be signals."""
+        self._watches: dict[int, Watch] = {}
+
+    def device_of(self, frame: Frame, rule: str) -> str:
+        bus = frame.record.interface
+        if frame.record.fault or len(frame.record.data) != PACKAGE_SIZE:
+            return bus
+        destination, sender = addresses_of(frame.record.data)
+        names = {"early_request": "master", "second_master": f"sender {sender}"}
+        slave = destination if sender == abus_master.ADDRESS else sender
+        return names.get(rule, f"slave {slave}") + f" on {bus}" * bool(bus)
 
     def feed(self, frame: Frame) -> None:
-        package = self.parse(frame, Abus.parse)
+        package = self._foreign_request(frame) or self.parse(frame, Abus.parse)
         if package is None:
             self._lose_step()
             return
@@ -84,9 +86,24 @@ class AbusAuditor(Auditor):
             super().damaged(frame)
             self._lose_step()
 
+    def _foreign_request(self, frame: Frame) -> Abus | None:
+        """A slave serves any sender, so what goes to one and answers no request is a request too."""
+        data = frame.record.data
+        if len(data) != PACKAGE_SIZE:
+            return None
+        destination, sender = addresses_of(data)
+        if abus_master.ADDRESS in (destination, sender):
+            return None
+        is_reply = any(asked and asked.package.slave == sender for asked in (self._pending, self._given_up))
+        if is_reply or (sender in self._answered and destination not in self._answered):
+            return None
+        self.breach(frame, "second_master", f"sender {sender} asks slave {destination}")
+        return Abus.parse(as_request(data), problems=[])
+
     def _lose_step(self) -> None:
         self._pending, self._in_step = None, False
-        self._last_proceed.clear()
+        for watch in self._watches.values():
+            watch.miss_frame()
 
     def _request(self, frame: Frame, request: Abus) -> None:
         asked, self._pending = self._pending, _Asked(frame, request)
@@ -99,17 +116,9 @@ class AbusAuditor(Auditor):
             elif self._owes_reply(asked.package):
                 detail = f"slave {asked.package.slave} does not answer type {asked.package.package_type}"
                 self.breach(asked.frame, "missing_reply", detail)
-        self._follow_orders(frame, request)
-
-    def _follow_orders(self, frame: Frame, request: Abus) -> None:
-        """An order counts even if its reply is lost."""
-        order, watched = request.payload, self._last_proceed
-        if isinstance(order, Configure):
-            self._last_proceed = {key: at for key, at in watched.items() if key[0] != request.slave}
-        elif isinstance(order, ElementOrder) and order.order in _PROCEED_STATES:
-            key = request.slave, order.element
-            if key in watched:
-                watched[key] = frame
+            elif asked.package.slave == request.slave and request.slave not in self._answered:
+                self.remark(asked.frame, "it is asked again and again, and has not answered yet")
+        self._watch(request.slave).request(frame, request.payload)
 
     def _owes_reply(self, request: Abus) -> bool:
         answered = self._answered.get(request.slave, set())
@@ -124,7 +133,9 @@ class AbusAuditor(Auditor):
             self.breach(frame, "wrong_destination", f"{slave} sends to {reply.destination}")
         if asked and asked.is_answered_by(reply):
             self._answer(frame, reply, asked)
-        elif late and late.is_answered_by(reply):
+            return
+        self._watch(reply.slave).miss_request(reply)
+        if late and late.is_answered_by(reply):
             self.breach(frame, "late_reply", f"{slave} answers {late} after the master has moved on")
             self._pending = asked
         elif asked is None:
@@ -147,31 +158,16 @@ class AbusAuditor(Auditor):
         if silence is not None and silence > _TIMEOUT + self.margin:
             detail = f"slave {reply.slave} starts {_ms(silence)} after the end of {asked}; the limit is 10 ms"
             self.breach(frame, "late_reply", detail)
-        if isinstance(payload, PositionReport) and isinstance(request, MovementAuthority):
-            if payload.train_id != request.train_id:
-                detail = f"it reports train {payload.train_id}, {asked} names train {request.train_id}"
-                self.breach(frame, "wrong_train", detail)
-        elif isinstance(payload, ElementStatus | ElementOrderReply):
-            states = dict(enumerate(payload.states))
-            if isinstance(request, ElementOrder) and _is_proceeding(request, states):
-                self._last_proceed[reply.slave, request.element] = asked.frame
-            self._watch_signals(frame, reply.slave, states)
+        if not (isinstance(payload, PositionReport) and isinstance(request, MovementAuthority)):
+            self._watch(reply.slave).answer(asked.frame, request, frame, payload)
+        elif payload.train_id != request.train_id:
+            detail = f"it reports train {payload.train_id}, {asked} names train {request.train_id}"
+            self.breach(frame, "wrong_train", detail)
 
-    def _watch_signals(self, frame: Frame, slave: int, states: dict[int, int]) -> None:
-        for element, state in states.items():
-            if (order := self._last_proceed.get((slave, element))) is None:
-                continue
-            age = 0.0 if frame.time is None or order.time is None else frame.time - order.time
-            if age > _FALLBACK + _FALLBACK_MARGIN + self.margin:
-                del self._last_proceed[slave, element]
-                if state in _PROCEED_STATES.values():
-                    since = f"{age:.1f} s after the order in frame {order.number}"
-                    detail = f"element {element} of slave {slave} shows proceed {since}"
-                    self.breach(frame, "signal_overrun", detail)
-
-
-def _is_proceeding(order: ElementOrder, states: dict[int, int]) -> bool:
-    return order.order in _PROCEED_STATES and states.get(order.element) == _PROCEED_STATES[order.order]
+    def _watch(self, slave: int) -> Watch:
+        if slave not in self._watches:
+            self._watches[slave] = Watch(self, slave)
+        return self._watches[slave]
 
 
 def _ms(seconds: float) -> str:

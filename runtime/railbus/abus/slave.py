@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, cast
 
 from railbus.abus.line import PACKAGE_SIZE
+from railbus.abus.requests import as_request
 from railbus.abus.station import Send, Station
 from railbus.machine import Host, Role
 from railcodecs.abus import Abus, PositionReport
@@ -60,8 +61,11 @@ class Slave(SlaveMachine, Station):
     def _answer(self, request: Any) -> Any:
         """The payload of the reply to a payload of a known type."""
 
+    def _parse(self, data: bytes) -> None:
+        super()._parse(as_request(data))
+
     def is_addressed(self) -> bool:
-        return self.received.is_request and self.received.destination == self.address
+        return self.received.destination == self.address
 
     def knows_type(self) -> bool:
         return not isinstance(self.received.payload, bytes)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 from railbus.abus.controller import MAX_ELEMENTS, Board, ElementController
-from railbus.abus.elements import Barrier, Point, Signal
+from railbus.abus.elements import Barrier, Point, Semaphore, Signal
 from railbus.abus.fec1 import Fec1
 from railbus.abus.master import FAULTS, Master
 from railbus.abus.requests import status_request, uptime_request
@@ -55,6 +55,7 @@ class AbusWorld(World):
         "gave_up": Event("The master has no retry left.", slave=int, attempts=int),
         "no_reply": Event("A slave leaves a request to it unanswered.", package_type=int),
         "element": Event("An element's state has changed.", element=int, state=int),
+        "order_dropped": Event("A semaphore drops a proceed order, because its arm is moving."),
         "authority": Event("A slave passes a movement authority to its radio.", train_id=int),
         "damaged_frame": Event("A device sends a frame that a fault has damaged.", kind=Damage),
         "lost_frame": Event("A device's frame does not reach the wire."),
@@ -62,7 +63,7 @@ class AbusWorld(World):
     }
     messages = [Abus]
     machines = {
-        ElementController: Machines([Slave], [Point, Signal, Barrier, Train]),
+        ElementController: Machines([Slave], [Point, Signal, Semaphore, Barrier, Train]),
         Fec1: Machines([Slave], [Train]),
     }
 

@@ -13,7 +13,7 @@ from scapy.sendrecv import sr
 
 from railbus.abus import line
 from railbus.abus.client import Client
-from railbus.abus.requests import status_request
+from railbus.abus.requests import status_request, uptime_request
 from railbus.abus.scapy_socket import AbusSocket
 from railbus.capture import read_capture
 from railbus.live import PseudoTerminal
@@ -53,6 +53,19 @@ def test_ask(port, capsys):
     request = ["movement_authority", "train_id=1", "balise=1122334455"]
     assert main(["abus", "ask", port, "201", *request, "--json", *PATIENT]) == 0
     assert json.loads(capsys.readouterr().out)["message"]["kind"] == "position_report"
+
+
+def test_a_small_board_refuses_and_ask_says_so(capsys):
+    with playing("--max-elements", "1", "--p-devices", "2", "--u-devices", "3", "--l-devices", "4") as name:
+        add = ["abus", "ask", name, "201", "configure", "command=add", "element_type=point"]
+        assert main([*add, "device=3", *PATIENT]) == 1
+        assert "refuses the request: bad device number" in capsys.readouterr().err
+        assert main([*add, "device=1", "--json", *PATIENT]) == 1
+        assert json.loads(capsys.readouterr().out)["message"]["payload"]["result"] == "full"
+        assert main([*add[:5], "command=clear", *PATIENT]) == 0
+        with Client(name, timeout=5) as client:
+            board = client.ask(uptime_request(201)).payload
+    assert (board.max_elements, board.p_devices, board.u_devices, board.l_devices) == (1, 2, 3, 4)
 
 
 def test_a_failed_ask_keeps_its_capture(port, tmp_path, capsys):

@@ -6,7 +6,7 @@ import pytest
 
 from railbus.abus import line
 from railbus.abus.controller import Board, ElementController
-from railbus.abus.elements import WIRING, Barrier, Point, Signal
+from railbus.abus.elements import WIRING, Barrier, Point, Semaphore, Signal
 from railbus.abus.master import Master
 from railbus.abus.requests import status_request
 from railbus.abus.slave import Slave, Train
@@ -62,7 +62,8 @@ ELEMENTS = [
     (10, {0: 12}, {0.599: 8, 0.601: 6}),
     (10, {0: 13}, {30.199: 7, 30.201: 5}),
     (10, {0: 14}, {29.999: 8, 30.001: 6}),
-    (10, {0: 13, 0.1: 19, 5: 19}, {4: 7, 5.001: 5}),
+    (10, {0: 13, 5: 19}, {4: 7, 5.001: 5}),
+    (10, {0: 13, 0.1: 19}, {0.799: 7, 0.801: 5}),
     (10, {0: 14, 5: 19}, {4: 8, 5.001: 6}),
     (10, {0: 11, 0.5: 12}, {0.9: 8, 1.101: 6}),
     (10, {0: 32}, {1: 0}),
@@ -70,6 +71,10 @@ ELEMENTS = [
     (44, {1: 33, 2: 31}, {0.5: 1, 1.5: 3, 2.5: 1}),
     (41, {0: 33}, {1: 1}),
     (21, {0: 33, 2: 32}, {1: 1, 3: 2}),
+    (21, {0.99: 32}, {2: 1}),
+    (21, {1.01: 32, 1.6: 32}, {1.02: 2, 11.6: 2, 11.62: 1}),
+    (21, {2: 32, 5: 32, 15.9: 32, 16.1: 32}, {14.99: 2, 15.01: 1, 16: 1, 16.2: 2}),
+    (21, {2: 31, 2.9: 32}, {4: 1}),
     (30, {1: 42, 2: 41}, {0.5: 2, 1.5: 1, 2.5: 2}),
     (32, {1: 21, 20: 22}, {0.5: 0, 12.999: 4, 13.001: 1, 31.999: 3, 32.001: 2}),
     (50, {1: 7}, {0.5: 0, 2: 3}),
@@ -158,6 +163,18 @@ SCENARIOS = {
           - {message: {payload: {result: bad_device}}, count: 1}
           - {message: {payload: {result: unknown_element_type}}, count: 1}
           - {message: {payload: {result: full}}, count: 1}
+    """,
+    "a point that is configured again finishes its drive": """
+        devices: {master: {role: master}, ec: {role: element_controller, elements: [{type: 10, device: 1}]}}
+        actions:
+          - {at: 0 s, do: order, to: ec, element: 0, order: right}
+          - {at: 0.4 s, do: configure, to: ec, elements: [{type: 10, device: 1}]}
+        expect: [{device: ec, at: 0.5 s, status: {states: [0]}}, {device: ec, status: {states: [5]}}]
+    """,
+    "a semaphore says that it drops an order": """
+        devices: {master: {role: master}, ec: {role: element_controller, elements: [{type: 21, device: 1}]}}
+        actions: [{at: 0 s, do: order, to: ec, element: 0, order: proceed}]
+        expect: [{event: order_dropped, count: 1}]
     """,
     "no radio, no authority": """
         devices: {master: {role: master}, ec: {role: element_controller, radio: false}}
@@ -264,7 +281,7 @@ def test_devices_that_do_not_fit_are_refused(devices, message):
 
 
 def test_every_transition_fires():
-    with all_transitions_fire(Master, Slave, Train, Point, Signal, Barrier):
+    with all_transitions_fire(Master, Slave, Train, Point, Signal, Semaphore, Barrier):
         for case in ELEMENTS:
             play_element(*case)
         for text in SCENARIOS.values():
