@@ -7,6 +7,8 @@
 local NAME = "damaged"
 local EDITION = "b57aa28b"
 
+if _VERSION < "Lua 5.2" then error(NAME .. " needs Lua 5.2 or later, but this Wireshark has " .. _VERSION, 0) end
+
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
     local earlier = package.loaded["railspec " .. NAME]

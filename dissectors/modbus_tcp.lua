@@ -2,10 +2,12 @@
 -- luacheck: no max line length
 -- A Wireshark dissector for Modbus/TCP, with the filter name ksy_modbus_tcp.
 -- The spec's licence: MIT
--- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable NSTime Pref Proto ProtoExpert ProtoField TreeItem Tvb base expert frametype ftypes gui_enabled report_failure
+-- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable NSTime Pref Proto ProtoExpert ProtoField TreeItem Tvb base expert frametype ftypes gui_enabled report_failure wtap_encaps
 
 local NAME = "ksy_modbus_tcp"
-local EDITION = "3f831ee7"
+local EDITION = "e171677a"
+
+if _VERSION < "Lua 5.2" then error(NAME .. " needs Lua 5.2 or later, but this Wireshark has " .. _VERSION, 0) end
 
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
@@ -829,6 +831,27 @@ local function dissect_flow(tvb, data, pinfo, tree, show)
         pinfo.private[NAME] = "shown"
         pinfo.cols.info:fence()
     end
+end
+
+-- Whether the message goes to the server; nil where that is not known.
+local to_server
+
+local function find_way(pinfo)
+    local port, way = pinfo.match_uint, pinfo.p2p_dir
+    local is_to, is_from = port == pinfo.dst_port, port == pinfo.src_port
+    to_server = nil
+    if pinfo.dst_port == 0 then return end
+    if is_to ~= is_from then
+        to_server = is_to
+    elseif port == wtap_encaps.WIRESHARK_UPPER_PDU and (way == 0 or way == 1) then
+        to_server = way == 0
+    end
+end
+
+local function by_way(setting, default, asking, answering)
+    if to_server == nil or setting ~= default then return setting end
+    if to_server then return asking end
+    return answering
 end
 
 local RESPONSE_IN = define("response_in", "Response in", "FRAMENUM", { names = frametype.RESPONSE })
@@ -1655,7 +1678,7 @@ types._top = types.modbus_tcp
 proto.prefs.direction = Pref.enum("Direction", 0, "Which way the message went, where that is known.", { { 1, "unknown", 0 }, { 2, "request", 1 }, { 3, "response", 2 } }, false)
 
 function types._top.arguments()
-    return proto.prefs.direction
+    return by_way(proto.prefs.direction, 0 --[[unknown]], 1 --[[request]], 2 --[[response]])
 end
 
 local function classify(self)
@@ -1678,6 +1701,7 @@ end
 
 local function dissector(tvb, pinfo, tree)
     local data = raw_bytes(tvb)
+    find_way(pinfo)
     if is_flow(pinfo) then
         dissect_flow(tvb, data, pinfo, tree, show_message)
     else

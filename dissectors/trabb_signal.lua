@@ -7,6 +7,8 @@
 local NAME = "trabb_signal"
 local EDITION = "c8875bd9"
 
+if _VERSION < "Lua 5.2" then error(NAME .. " needs Lua 5.2 or later, but this Wireshark has " .. _VERSION, 0) end
+
 -- A second copy, such as one given with -X beside an installed one, leaves the first in use.
 do
     local earlier = package.loaded["railspec " .. NAME]

@@ -42,12 +42,23 @@ def render(sources: Sources, target: str, diagnostics: Diagnostics) -> dict[str,
     for spec in sources.specs if target != "machines" else ():
         with diagnostics.collecting():
             files |= render_spec(spec, target)
+        if target == "wireshark":
+            _warn_of_file_name(spec, diagnostics)
     if sources.machines and target in ("machines", "docs"):
         from railspec.targets import machines
 
         with diagnostics.collecting():
             files |= (machines.render if target == "machines" else machines.render_docs)(sources.machines)
     return files
+
+
+def _warn_of_file_name(spec: m.Spec, diagnostics: Diagnostics) -> None:
+    from railspec.targets.wireshark.protocol import LUA_MODULES
+
+    if spec.id in LUA_MODULES:
+        message = f"Wireshark 4.4 does not load a plugin named `{spec.id}.lua`, since Lua has such a module"
+        hint = f"install it as `ksy_{spec.id}.lua`, as `railspec wireshark install` does"
+        diagnostics.warn(m.SpecError(spec.root.location, message, hint))
 
 
 def render_spec(spec: m.Spec, target: str) -> dict[str, str]:

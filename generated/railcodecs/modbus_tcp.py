@@ -98,7 +98,7 @@ class ModbusTcp(Value):
 
     Nothing in a message says whether it is a request or a response. Our choice: it is a request if it
     has the form of one. A response that has that form too, as one with 17 to 24 bits may, needs
-    `direction`.
+    `direction`, which the ports of a connection set.
 
     See MODBUS Application Protocol Specification V1.1b3
 
@@ -1808,4 +1808,5 @@ ExceptionResponse._shape = Shape(
 ModbusTcp._about = {
     "id": "modbus_tcp", "dissector": "ksy_modbus_tcp", "size": None, "udp": (), "tcp": (), "ethertype": (),
     "serial": None, "magic": b"", "is_file": False, "parameters": {"direction": "int"}, "required": (),
+    "direction": ("direction", Direction(1), Direction(2)),
 }

@@ -45,6 +45,8 @@ class Protocol:
     """The generated class of the top type; None if only the dissector's name is known."""
     parameters: Mapping[str, Any] = field(default_factory=dict)
     line_code: "LineCode | None" = None
+    ways: Mapping[bool | None, "Protocol"] = field(default_factory=dict)
+    """With its `-direction` parameter set, by whether a message goes to the server."""
 
     @classmethod
     def of(cls, top: Any, given: Mapping[str, Any], layer: Callable[[], Any] | None = None) -> Self:
@@ -56,6 +58,10 @@ class Protocol:
         parameters = {name: _value(name, given[name], kinds[name]) for name in kinds if name in given}
         plugins.register_hooks(top.__module__.rpartition(".")[0])
         line_code = _line_code(about["id"], about["dissector"])
+        ways: dict[bool | None, Protocol] = {}
+        if (way := about.get("direction")) and way[0] not in parameters:
+            ways = {True: cls.of(top, {**given, way[0]: way[1]}, layer)}
+            ways[False] = cls.of(top, {**given, way[0]: way[2]}, layer)
         return cls(
             about["dissector"],
             size=about["size"] or None,
@@ -67,6 +73,7 @@ class Protocol:
             top=top,
             parameters=parameters,
             line_code=line_code,
+            ways=ways,
         )
 
     @property

@@ -10,7 +10,8 @@ doc: |
   is 502. This dissector does not take that port from Wireshark's own `mbtcp`: choose it with "Decode As".
 
   Nothing in a message says whether it is a request or a response. Our choice: it is a request if it has the
-  form of one. A response that has that form too, as one with 17 to 24 bits may, needs `direction`.
+  form of one. A response that has that form too, as one with 17 to 24 bits may, needs `direction`,
+  which the ports of a connection set.
 doc-ref:
   - MODBUS Application Protocol Specification V1.1b3
   - MODBUS Messaging on TCP/IP Implementation Guide V1.0b
@@ -20,6 +21,7 @@ doc-ref:
   request: not is_exception and not is_response
   reply: is_exception or is_response or (is_echoed and direction != direction::request)
   key: [transaction_id, unit_id, function]
+-direction: {parameter: direction, to-server: 'direction::request', to-client: 'direction::response'}
 
 params:
   - id: direction

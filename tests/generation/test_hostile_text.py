@@ -71,3 +71,10 @@ def test_names_of_python_and_of_the_generated_code_can_be_ids(tmp_path):
 def test_an_id_that_the_package_needs_is_refused(tmp_path, railspec, name):
     (tmp_path / "a.ksy").write_text(f"meta: {{id: {name}}}")
     assert "choose another id" in railspec("check", tmp_path / "a.ksy").errors
+
+
+@pytest.mark.parametrize("summary", ["", "-summary: 'says {text}'", "to-string: '\"says \" + text'"])
+def test_a_value_as_text_escapes_control_characters(tmp_path, summary):
+    spec = f"meta: {{id: demo, encoding: UTF-8}}\n{summary}\nseq: [{{id: text, type: str, size-eos: true}}]"
+    shown = str(generate(tmp_path, spec).codec.Demo.parse("ä\x1b[2J\n\x9b!".encode()))
+    assert "ä\\x1b[2J\\n\\x9b!" in shown

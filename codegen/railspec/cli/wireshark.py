@@ -14,6 +14,7 @@ from railspec.generation import compile_all, render
 from railspec.output import write_all
 from railspec.resources import bundled
 from railspec.targets.banner import MARK, banner
+from railspec.targets.wireshark.protocol import LUA_MODULES
 
 Files = dict[Path, dict[str, str]]
 """By folder, the text of each file."""
@@ -41,11 +42,18 @@ def run(options: argparse.Namespace) -> int:
     plugins, extcaps = personal_folders(sys.platform, os.environ, Path.home())
     if options.specs:
         # The spec of an installed dissector may be gone, or may no longer compile.
-        installed = {path.stem for path in plugins.glob("*.lua")} if options.action == "uninstall" else ()
+        installed = {path.stem for path in plugins.glob("*.lua")} if options.action == "uninstall" else set()
+        installed = {*installed, *(name for name in LUA_MODULES if f"ksy_{name}" in installed)}
         diagnostics = Diagnostics()
         paths = find_sources(name for name in options.specs if name not in installed)
         files = {plugins: render(compile_all(paths, options.include, diagnostics), "wireshark", diagnostics)}
         files[plugins] |= {f"{name}.lua": "" for name in options.specs if name in installed}
+        for name in LUA_MODULES:
+            if f"{name}.lua" in files[plugins]:
+                files[plugins][f"ksy_{name}.lua"] = files[plugins][f"{name}.lua"]
+                # One that an earlier release has installed is renewed or removed too.
+                if options.action == "install" and not (plugins / f"{name}.lua").exists():
+                    del files[plugins][f"{name}.lua"]
         if report(diagnostics):
             return 1
     else:

@@ -8,7 +8,7 @@ META = {
     *("-wireshark", "-bind"),
 }
 TYPE = DOCS | {"meta", "params", "seq", "instances", "types", "enums", "to-string", "-summary", "-implies"}
-TOP_TYPE = TYPE | {"-source", "-destination", "-exchange"}
+TOP_TYPE = TYPE | {"-source", "-destination", "-exchange", "-direction"}
 ENUM_VALUE = DOCS | {"id"}
 
 _SHOWN = DOCS | {"-unit", "-scale", "-display"}

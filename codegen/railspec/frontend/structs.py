@@ -25,7 +25,8 @@ def read_spec(resolver: Resolver) -> m.Spec:
     structs = {key: _struct(resolver, each, names["type", key]) for key, each in resolver.types.items()}
     enums = {key: replace(enum, unique_name=names["enum", key]) for key, enum in resolver.enums.items()}
     spec = m.Spec(top.name, top.name, None, structs, enums, f"ksy_{top.name}")
-    for read in _with_meta, _with_wireshark, _with_bindings, _with_conversation, _with_summaries:
+    readers = _with_meta, _with_wireshark, _with_bindings, _with_direction, _with_conversation
+    for read in *readers, _with_summaries:
         with resolver.diagnostics.collecting():
             spec = read(spec, Scope(resolver, top))
     return spec
@@ -131,6 +132,27 @@ def _with_bindings(spec: m.Spec, scope: Scope) -> m.Spec:
 def _serial_line(node: Mapping) -> m.SerialLine:
     parity = node["parity"].choice("none", "even", "odd") if "parity" in node else "none"
     return m.SerialLine(node["speed"].integer(1, 2**31 - 1), parity)
+
+
+def _with_direction(spec: m.Spec, scope: Scope) -> m.Spec:
+    if "-direction" not in scope.owner.node:
+        return spec
+    node = _section(scope, scope.owner.node, "-direction", ["parameter", "to-server", "to-client"])
+    name = node["parameter"].text()
+    field = next((each for each in spec.root.parameters if each.name == name), None)
+    if not (field and field.default and isinstance(field.type, m.BoolType | m.IntType | m.EnumType)):
+        raise node["parameter"].expected("a bool, integer or enum parameter with a `-default`")
+    bounds = field.type.range if isinstance(field.type, m.EnumType) else field.type
+
+    def constant(key: str) -> m.Literal:
+        value = scope.folded(node[key], field.type)
+        if not isinstance(value, m.Literal):
+            raise node[key].expected("a constant")
+        if isinstance(bounds, m.IntType) and not bounds.low <= int(value.value) <= bounds.high:
+            raise node[key].expected(f"a value from {bounds.low} to {bounds.high}")
+        return value
+
+    return replace(spec, direction=m.Direction(name, constant("to-server"), constant("to-client")))
 
 
 def _with_summaries(spec: m.Spec, scope: Scope) -> m.Spec:

@@ -47,7 +47,17 @@ from railspec.model.layouts import (
     walk_layout,
 )
 from railspec.model.location import Location, SpecError
-from railspec.model.spec import Bindings, Enum, EnumMember, Exchange, OrderSwitch, SerialLine, Spec, Struct
+from railspec.model.spec import (
+    Bindings,
+    Direction,
+    Enum,
+    EnumMember,
+    Exchange,
+    OrderSwitch,
+    SerialLine,
+    Spec,
+    Struct,
+)
 from railspec.model.values import (
     AnyType,
     ArrayType,
@@ -84,6 +94,7 @@ __all__ = [
     "Constant",
     "Decimal",
     "Docs",
+    "Direction",
     "Enum",
     "EnumMember",
     "EnumType",

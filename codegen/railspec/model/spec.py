@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from railspec.model.expressions import Call, Expr, Link, Member, walk
+from railspec.model.expressions import Call, Expr, Link, Literal, Member, walk
 from railspec.model.fields import Docs, Field
 from railspec.model.layouts import ByteOrder
 from railspec.model.location import Location
@@ -116,6 +116,15 @@ class Exchange:
 
 
 @dataclass(frozen=True, slots=True)
+class Direction:
+    """The values of a parameter of the top type for the two ways of a connection."""
+
+    parameter: str
+    to_server: Literal
+    to_client: Literal
+
+
+@dataclass(frozen=True, slots=True)
 class Spec:
     """One spec file with everything that it imports. Each target makes one file of it."""
 
@@ -133,6 +142,7 @@ class Spec:
     source: Expr | None = None
     destination: Expr | None = None
     exchange: Exchange | None = None
+    direction: Direction | None = None
 
     @property
     def root(self) -> Struct:

@@ -10,6 +10,7 @@ from scapy.themes import AnsiColorTheme
 from scapy.volatile import VolatileValue
 
 from .faults import Fault, dotted
+from .showing import printable
 
 
 def path_of(steps: list[Any]) -> str:
@@ -31,10 +32,6 @@ class Problem(str):
         problem = super().__new__(cls, f"{path or type(top).__name__} at byte {offset}: {fault}")
         problem.path, problem.offset, problem.rule = path, offset, str(fault)
         return problem
-
-
-def printable(text: str) -> str:
-    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def _with_unit(pkt: Any, field: Any, value: Any) -> str:

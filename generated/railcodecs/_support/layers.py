@@ -13,9 +13,10 @@ from scapy.config import conf
 from scapy.fields import Field, RawVal
 from scapy.packet import NoPayload, Packet
 
-from .dumps import Problem, command_of, drawn, dump_of, path_of, printable
+from .dumps import Problem, command_of, drawn, dump_of, path_of
 from .faults import Fault, located, steps_to
 from .reading import new
+from .showing import printable
 from .transfer import Dissection, Table, bare
 
 MAX_STACKED = 64
@@ -251,6 +252,9 @@ class Layer(Packet):
         vars(self)["_problems"] = [*self._problems, *found]
         faults.clear()
 
+    def _come_from(self, lower: Any) -> None:
+        """Is told of the layer below, before it reads its part of a stream."""
+
     def extract_padding(self, s: bytes) -> tuple[bytes, bytes | None]:
         # Inside Scapy's own PacketField, padding is how a packet hands back what it did not use.
         return (s, None) if self.parent is None else (b"", s)
@@ -265,7 +269,10 @@ class Layer(Packet):
         # TCPSession loses its place if it has to ask more than twice for one segment.
         messages: list[Packet] = []
         while data and ("ident" in metadata or not messages):
-            rest = (pkt := cls()).do_dissect(data)
+            (pkt := cls())._come_from(
+                metadata["original"].getlayer("TCP") if "original" in metadata else None
+            )
+            rest = pkt.do_dissect(data)
             if pkt._reading.missing and not metadata.get("tcp_end"):
                 metadata["tcp_min_len"] = len(data) + pkt._reading.missing
                 break

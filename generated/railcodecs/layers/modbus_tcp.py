@@ -15,7 +15,7 @@ from scapy.fields import (
 )
 
 from .. import modbus_tcp as _codec
-from .._support.attributes import Exchanging, Instance, Parameter
+from .._support.attributes import Directed, Exchanging, Instance, Parameter
 from .._support.bodies import RepeatField, SwitchField
 from .._support.captures import bind_dissector
 from .._support.enums import ids
@@ -261,14 +261,14 @@ class ExceptionResponse(NestingLayer):
     _kind = _codec.ExceptionResponse
 
 
-class ModbusTcp(Exchanging, NestingLayer):
+class ModbusTcp(Exchanging, Directed, NestingLayer):
     """One Modbus message in a TCP stream: the functions for coils, inputs and registers, and exceptions.
     The port is 502. This dissector does not take that port from Wireshark's own `mbtcp`: choose it with
     "Decode As".
 
     Nothing in a message says whether it is a request or a response. Our choice: it is a request if it
     has the form of one. A response that has that form too, as one with 17 to 24 bits may, needs
-    `direction`.
+    `direction`, which the ports of a connection set.
 
     See MODBUS Application Protocol Specification V1.1b3
 
@@ -309,6 +309,7 @@ class ModbusTcp(Exchanging, NestingLayer):
     _kind = _codec.ModbusTcp
     _attributes = {"direction_": "direction"}
     _open_end = "pdu"
+    _direction = ("direction_", Direction.UNKNOWN, Direction.REQUEST, Direction.RESPONSE)
 
     direction_ = Parameter(Direction.UNKNOWN)
     """Which way the message went, where that is known."""

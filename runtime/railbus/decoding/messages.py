@@ -73,6 +73,7 @@ def decoded(record: Record, protocol: Protocol | None, numeric: bool = False) ->
         )
         result.problems.append(f"there is no spec for {named}: give its .ksy file with -p")
         return result
+    protocol = protocol.ways.get(record.to_server, protocol)
     errors: list[Exception | str] = []
     try:
         value = result.value = protocol.top.parse(record.data, errors, **protocol.parameters)

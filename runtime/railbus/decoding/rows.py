@@ -125,6 +125,8 @@ def record_of(row: object, protocols: Catalogue, any_protocol: bool) -> Record:
         codec = codec.with_parameters_of(row["message"])
     record = Record(codec.dissector if codec else name, b"")
     _add_details(record, row)
+    if codec and record.source and (way := codec.about.get("direction")):
+        record.to_server = {way[1]: True, way[2]: False}.get(codec.parameters.get(way[0]))
     if row.get("fault") is not None:
         if row["fault"] not in list(Fault):
             raise ValueError(f"`fault` is one of {', '.join(Fault)}")

@@ -122,7 +122,8 @@ class _Capture:
     def _cutter(self, segment: Payload, is_from_client: bool | None) -> StreamCutter:
         protocol = self._protocol_of(segment)
         assert protocol
-        return StreamCutter(protocol, _flow(protocol, segment, is_from_client))
+        flow = _flow(protocol, segment, is_from_client)
+        return StreamCutter(protocol.ways.get(flow.to_server, protocol), flow)
 
     def _way_of_exported(self, record: Record) -> bool | None:
         ends = split_end(record.source), split_end(record.destination)

@@ -77,7 +77,14 @@ def _about(context: Context) -> list[str]:
         "parameters": kinds,
         "required": tuple(required),
     }
-    entries = (f'"{name}": {_constant(value)}' for name, value in facts.items())
+    entries = [f'"{name}": {_constant(value)}' for name, value in facts.items()]
+    if way := spec.direction:
+        field = root.member(way.parameter)
+        form = (
+            f"{context.names.of_enum(field.type.key)}({{}})" if isinstance(field.type, m.EnumType) else "{}"
+        )
+        values = ", ".join(form.format(each.value) for each in (way.to_server, way.to_client))
+        entries.append(f'"direction": ("{context.attribute(root, field)}", {values})')
     return filled(f"{context.names.of_type(spec.id)}._about = {{", entries, "}")
 
 

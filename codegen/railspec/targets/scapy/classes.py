@@ -36,6 +36,7 @@ class ClassPrinter:
         )
         bases = [("bindings", "StreamLayer")] * (is_top and bool(spec.bindings.tcp))
         bases += [("attributes", "Exchanging")] * (is_top and bool(spec.exchange))
+        bases += [("attributes", "Directed")] * (is_top and bool(spec.direction))
         bases += [("nesting", "NestingLayer")] * (not is_flat)
         return ", ".join(support(*each) for each in bases or [("layers", "Layer")])
 
@@ -52,6 +53,7 @@ class ClassPrinter:
             *_assignment("_kind", f"_codec.{codec_names.of_type(struct.key)}"),
             *(_assignment("_attributes", Group("{", renamed, "}")) if renamed else []),
             *self._open_end(),
+            *self._direction(),
         ]
         paragraphs = [
             docstring([struct.docs.text, *(f"See {reference}" for reference in struct.docs.references)], 4),
@@ -75,6 +77,14 @@ class ClassPrinter:
         )
         is_open = last and not last.repeat and (takes_bytes(last.layout) or any(nested_in(last.layout)))
         return _assignment("_open_end", self.fields.name(last)) if last and is_open else []
+
+    def _direction(self) -> Lines:
+        way = self.plan.spec.direction
+        if not way or self.struct is not self.plan.spec.root:
+            return []
+        field = self.struct.member(way.parameter)
+        values = (self.printer(each) for each in (field.default, way.to_server, way.to_client) if each)
+        return _assignment("_direction", Group("(", (literal(self._attribute(field)), *values), ")"))
 
     def _attribute_of(self, field: m.Field) -> Lines:
         if field.role == "parameter":

@@ -1,7 +1,7 @@
 """What a layer takes from its value rather than from its fields: instances, conditions and exchanges."""
 
 from contextlib import suppress
-from typing import Any
+from typing import Any, ClassVar
 
 from scapy.fields import ConditionalField
 from scapy.packet import Packet
@@ -104,6 +104,29 @@ class Conditional(ConditionalField):
             return True
         value = getattr(pkt._completed(), pkt._table.members[self.name].name, None)
         return value is not None and not (isinstance(value, Verbatim) and not value)
+
+
+class Directed(Layer):
+    """A packet that is read from a bound port gets a parameter by its way, unless that is set otherwise."""
+
+    _direction: ClassVar[tuple[str, Any, Any, Any]]
+    """The parameter, its default in the spec, and its values towards the server and the client."""
+
+    def pre_dissect(self, s: bytes) -> bytes:
+        self._come_from(self.underlayer)
+        return s
+
+    def _come_from(self, lower: Any) -> None:
+        name, default, to_server, to_client = self._direction
+        if name in vars(self) or getattr(type(self), name).default != default:
+            return
+        if isinstance(lower, type(self)) and name in vars(lower):
+            vars(self)[name] = vars(lower)[name]
+        elif lower is not None and "sport" in lower.fieldtype:
+            guesses = (fields for fields, layer in lower.payload_guess if layer is type(self))
+            ports = {fields.get(end) for fields in guesses for end in ("sport", "dport")}
+            if (lower.sport in ports) != (lower.dport in ports):
+                vars(self)[name] = to_server if lower.dport in ports else to_client
 
 
 class Exchanging(Layer):

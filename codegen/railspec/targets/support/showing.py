@@ -31,6 +31,11 @@ def show(value: Any, scale: float | None = None, unit: str = "", hexadecimal: bo
     return str(value)
 
 
+def printable(text: str) -> str:
+    """Text from a message must not move the cursor or change the terminal."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
 def _is_value(item: object) -> bool:
     return hasattr(type(item), "_shape")
 

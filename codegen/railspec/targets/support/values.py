@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from .faults import Fault, MessageError, brief, located, public, report
 from .reading import STRICT, Stream, new, rest_of
 from .shapes import Shape
-from .showing import describe, summarise, to_dict
+from .showing import describe, printable, summarise, to_dict
 
 if TYPE_CHECKING:
     from .constructs import Codec
@@ -107,7 +107,7 @@ class Value(_Linked):
     def __str__(self) -> str:
         value = self._complete()
         with suppress(Exception):
-            return str(value._summary().strip())
+            return printable(value._summary().strip())
         return summarise(value)
 
     def __getitem__(self, name: str) -> Any:

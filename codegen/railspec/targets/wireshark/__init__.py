@@ -60,6 +60,7 @@ def _features(catalogue: Catalogue) -> frozenset[str]:
         or catalogue.uses.of[spec.id],
         "recursion": any(struct.recursive for struct in structs),
         "parameters": spec.root.parameters,
+        "direction": spec.direction,
     }
     return frozenset(name for name, is_used in found.items() if is_used) | catalogue.printer.features
 

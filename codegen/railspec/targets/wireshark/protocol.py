@@ -20,6 +20,8 @@ _SHOWN_AS_FILES = frozenset(
     {"png", "jpg", "jpeg", "gif", "tif", "tiff", "elf", "so", "class", "mp3", "mp4", "mov", "mpg", "xml"}
 )
 _MAGIC_SIZE = 3
+LUA_MODULES = frozenset({"coroutine", "debug", "io", "math", "os", "package", "string", "table", "utf8"})
+"""Wireshark 4.4 takes a plugin with such a name for loaded already."""
 
 
 @cache
@@ -71,6 +73,11 @@ def preferences(printer: ExpressionPrinter) -> Iterator[tuple[str, str]]:
             continue
         if limits or value != setting:
             value = lua.call("preference", f'"{parameter.name}"', value, *limits)
+        if (way := printer.spec.direction) and way.parameter == parameter.name:
+            assert parameter.default
+            value = lua.call(
+                "by_way", value, *map(printer, (parameter.default, way.to_server, way.to_client))
+            )
         title, doc = (
             lua.label(parameter.docs.label, parameter.name),
             lua.label(parameter.docs.text, parameter.name),

@@ -109,9 +109,49 @@ local function dissect_flow(tvb, data, pinfo, tree, show)
     end
 end
 
+-- Whether the message goes to the server; nil where that is not known.
+local to_server
+
+local function find_way(pinfo)
+    local port, way = pinfo.match_uint, pinfo.p2p_dir
+    local is_to, is_from = port == pinfo.dst_port, port == pinfo.src_port
+    to_server = nil
+    if pinfo.dst_port == 0 then return end
+    if is_to ~= is_from then
+        to_server = is_to
+    elseif port == wtap_encaps.WIRESHARK_UPPER_PDU and (way == 0 or way == 1) then
+        to_server = way == 0
+    end
+end
+
+local function by_way(setting, default, asking, answering)
+    if to_server == nil or setting ~= default then return setting end
+    if to_server then return asking end
+    return answering
+end
+
+-- For each port that had a dissector: its table, its number and that dissector's name.
+local contested = {}
+
+local function bind(name, port)
+    local ports = DissectorTable.get(name)
+    local owner = ports:get_dissector(port)
+    if owner and _VERSION ~= "Lua 5.2" then contested[#contested + 1] = { ports, port, tostring(owner) } end
+    ports:add(port, proto)
+end
+
+-- Wireshark 4.4 gives a port back to its own dissector while it loads the preferences, after the plugins.
+local function bind_again()
+    for _, each in ipairs(contested) do
+        if tostring(each[1]:get_dissector(each[2])) == each[3] then each[1]:add(each[2], proto) end
+    end
+    contested = {}
+end
+
 local function join_heuristic(list, dissector)
     local function accepts(tvb, pinfo, tree)
         local data, offset = raw_bytes(tvb), 0
+        find_way(pinfo) -- only with direction
         repeat
             local ending, clean = try(data, offset)
             if not (ending and clean and ending > offset and (ending == #data or is_flow(pinfo))) then
