@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable NSTime Proto ProtoExpert ProtoField TreeItem Tvb base expert frametype ftypes gui_enabled report_failure
 
 local NAME = "pdnet"
-local EDITION = "06e858dd"
+local EDITION = "333ce39d"
 
 if _VERSION < "Lua 5.2" then error(NAME .. " needs Lua 5.2 or later, but this Wireshark has " .. _VERSION, 0) end
 
@@ -240,6 +240,12 @@ local function show_any(value, show_string)
     local kind = getmetatable(value)
     if not kind then return show_list(value, show_any, show_string) end
     return kind.read and show_struct(value) or tostring(value)
+end
+
+local function number_flag(field, item, value, number)
+    if pen == DRY then return end
+    item:append_text(" (number " .. digits(number) .. ")")
+    if value and value ~= 0 then item:add(field.number.id, number):set_generated() end
 end
 
 local function invalid(item, name, rule, shown)
@@ -1255,6 +1261,7 @@ do -- pdnet::life_list
     local f = {
         reserved7 = define("reserved7", "reserved7", "UINT8"),
         alive = define("alive", "Alive", "UINT8", {
+            number = define("alive.number", "Alive, number", "UINT32", { doc = "One flag for each station, from 1 to 63; not 0 if there is a connection." }),
             doc = "One flag for each station, from 1 to 63; not 0 if there is a connection.",
         }),
         master_recent = define("master_recent", "Master heard within 5 s", "UINT8", {
@@ -1278,8 +1285,9 @@ do -- pdnet::life_list
     function types.life_list.read(stream, tree)
         local self = setmetatable({ station_count = nil, _summary = nil }, types.life_list)
         u1(stream, tree, f.reserved7)
-        for _ in each(63) do
-            u1(stream, tree, f.alive)
+        for index in each(63) do
+            local value, item = u1(stream, tree, f.alive)
+            number_flag(f.alive, item, value, index + 1)
         end
         do
             local data, at = read_run(stream, tree, runs.master_recent)

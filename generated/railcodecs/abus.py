@@ -17,6 +17,7 @@ from ._support.faults import Where, located
 from ._support.guesses import Guessing
 from ._support.instances import instance
 from ._support.lists import as_list
+from ._support.looks import Look
 from ._support.reading import PARSED, Stream, need, new
 from ._support.shapes import Member, Shape
 from ._support.showing import show
@@ -1610,7 +1611,7 @@ ControllerStatusRequest._shape = Shape(
 ControllerStatus._shape = Shape(
     ControllerStatus,
     "controller_status",
-    Member("uptime_ms", unit="ms"),
+    Member("uptime_ms", look=Look(unit="ms")),
     Member("element_count"),
     Member("max_elements"),
     Member("u_devices"),
@@ -1798,7 +1799,7 @@ FecUptimeRequest._shape = Shape(FecUptimeRequest, "fec_uptime_request", size=0, 
 FecUptime._shape = Shape(
     FecUptime,
     "fec_uptime",
-    Member("uptime_ms", unit="ms"),
+    Member("uptime_ms", look=Look(unit="ms")),
     size=4,
     build=_Build,
     steady=True,

@@ -15,6 +15,7 @@ from ._support.enums import LabelledEnum, Names
 from ._support.faults import Where, located
 from ._support.guesses import Guessing
 from ._support.instances import instance
+from ._support.looks import Look
 from ._support.reading import PARSED, Stream, need, new
 from ._support.shapes import Member, Shape
 from ._support.showing import show
@@ -4041,7 +4042,7 @@ SubscriberPoll._shape = Shape(
     Member("subscriber_country"),
     Member("subscriber_exchange"),
     Member("subscriber_number"),
-    Member("frequency_hz", role="value", unit="Hz"),
+    Member("frequency_hz", role="value", look=Look(unit="Hz")),
     size=8,
     build=_Build,
     steady=True,
@@ -4062,7 +4063,7 @@ ChannelAssignment._shape = Shape(
     Member("subscriber_country"),
     Member("subscriber_exchange"),
     Member("subscriber_number"),
-    Member("frequency_hz", role="value", unit="Hz"),
+    Member("frequency_hz", role="value", look=Look(unit="Hz")),
     size=8,
     build=_Build,
     steady=True,
@@ -4099,7 +4100,7 @@ IdlePoll._shape = Shape(
     Member("control_channel"),
     Member("cell_number"),
     Member("reserved3", reserved=True),
-    Member("frequency_hz", role="value", unit="Hz"),
+    Member("frequency_hz", role="value", look=Look(unit="Hz")),
     size=8,
     build=_Build,
     steady=True,
@@ -4255,7 +4256,7 @@ HandoverOrder._shape = Shape(
     Member("subscriber_country"),
     Member("subscriber_exchange"),
     Member("subscriber_number"),
-    Member("frequency_hz", role="value", unit="Hz"),
+    Member("frequency_hz", role="value", look=Look(unit="Hz")),
     size=8,
     build=_Build,
     steady=True,
@@ -4279,7 +4280,7 @@ StationHandover._shape = Shape(
     Member("subscriber_country"),
     Member("subscriber_exchange"),
     Member("subscriber_number"),
-    Member("frequency_hz", role="value", unit="Hz"),
+    Member("frequency_hz", role="value", look=Look(unit="Hz")),
     size=8,
     build=_Build,
     steady=True,

@@ -15,6 +15,8 @@ from ._support.enums import LabelledEnum, Names
 from ._support.faults import Fault, Where, located
 from ._support.instances import instance, remembered
 from ._support.lists import as_list, default_items, fit_items, read_numbers, write_numbers
+from ._support.looks import Look
+from ._support.looks import quantity as quantity_
 from ._support.operations import present
 from ._support.placing import Placing
 from ._support.positions import positional, seek, unread
@@ -1251,8 +1253,8 @@ class MaskWriteRegister(Value):
 
     def _summary(self) -> str:
         return (
-            f"Mask register {self.address} with AND {show(self.and_mask, hexadecimal=True)}, OR "
-            + f"{show(self.or_mask, hexadecimal=True)}"
+            "Mask register {} with AND {}".format(self.address, quantity_(self.and_mask, display="hex"))
+            + ", OR {}".format(quantity_(self.or_mask, display="hex"))
         )
 
     def _read(self: Any, data: bytes, pos: int, end: int, io: Stream) -> int:
@@ -1573,7 +1575,7 @@ ModbusTcp._shape = Shape(
     Member("direction", Direction, default=Direction.UNKNOWN, role="parameter"),
     Member("transaction_id"),
     Member("protocol_id"),
-    Member("length", default=2, derived="length", unit="bytes"),
+    Member("length", default=2, derived="length", look=Look(unit="bytes")),
     Member("unit_id"),
     Member("is_exception", bool, derived="tag"),
     Member("function", Function, default=Function.READ_COILS, derived="tag"),
@@ -1762,8 +1764,8 @@ MaskWriteRegister._shape = Shape(
     MaskWriteRegister,
     "mask_write_register",
     Member("address"),
-    Member("and_mask", display="hex"),
-    Member("or_mask", display="hex"),
+    Member("and_mask", look=Look(display="hex")),
+    Member("or_mask", look=Look(display="hex")),
     size=6,
     build=_Build,
     steady=True,

@@ -16,6 +16,7 @@ from ._support.faults import Where, located
 from ._support.guesses import Guessing
 from ._support.instances import instance
 from ._support.lists import as_list, fit_items, read_numbers, write_numbers
+from ._support.looks import Look
 from ._support.operations import given, present
 from ._support.reading import PARSED, Stream, need, new
 from ._support.shapes import Member, Shape
@@ -1155,7 +1156,9 @@ class LifeList(Value):
     reserved7: int = 0
     """0 to 255."""
     alive: list[int] = field(default_factory=lambda: [0] * 63)
-    """One flag for each station, from 1 to 63; not 0 if there is a connection. (0 to 255)"""
+    """One flag for each station, from 1 to 63; not 0 if there is a connection. (0 to 255; flags, numbered
+    from 1)
+    """
     master_recent: int = 0
     """0 when the connection to the master has been lost for over 5 s. (0 to 255)"""
     station_count: int = 0
@@ -1339,7 +1342,7 @@ _PDNET_IMAGE_CASES = Switch(
 Pdnet._shape = Shape(
     Pdnet,
     "pdnet",
-    Member("area", Area, default=Area.OUTPUT, derived="tag", display="hex"),
+    Member("area", Area, default=Area.OUTPUT, derived="tag", look=Look(display="hex")),
     Member("image", _PDNET_IMAGE_CASES),
     size=130,
     build=_Build,
@@ -1384,7 +1387,7 @@ InputArea._shape = Shape(
     Member("master_connected", bool),
     Member("station"),
     Member("reserved3", reserved=True),
-    Member("length", derived="length", unit="bytes"),
+    Member("length", derived="length", look=Look(unit="bytes")),
     Member("reserved4", reserved=True),
     Member("telegram_type", TelegramType, optional=True, derived="tag"),
     Member("telegram", _INPUT_AREA_TELEGRAM_CASES, optional=True),
@@ -1416,7 +1419,7 @@ OutputArea._shape = Shape(
     Member("reserved", bytes, reserved=True),
     Member("station"),
     Member("reserved3", reserved=True),
-    Member("length", derived="length", unit="bytes"),
+    Member("length", derived="length", look=Look(unit="bytes")),
     Member("reserved4", reserved=True),
     Member("telegram_type", TelegramType, optional=True, derived="tag"),
     Member("telegram", _OUTPUT_AREA_TELEGRAM_CASES, optional=True),
@@ -1452,7 +1455,7 @@ ServiceCall._shape = Shape(
     ServiceCall,
     "service_call",
     Member("service", Service, default=Service.CONTROLLER_STATUS, derived="tag"),
-    Member("data_length", optional=True, derived="length", unit="bytes"),
+    Member("data_length", optional=True, derived="length", look=Look(unit="bytes")),
     Member("arguments", _SERVICE_CALL_ARGUMENTS_CASES, optional=True),
     build=_Build,
     steady=True,
@@ -1494,7 +1497,7 @@ ServiceReply._shape = Shape(
     ServiceReply,
     "service_reply",
     Member("service", Service, default=Service.CONTROLLER_STATUS, derived="tag"),
-    Member("data_length", derived="length", unit="bytes"),
+    Member("data_length", derived="length", look=Look(unit="bytes")),
     Member("data", _SERVICE_REPLY_DATA_CASES),
     Member("call", role="value"),
     build=_Build,
@@ -1541,7 +1544,7 @@ LifeList._shape = Shape(
     LifeList,
     "life_list",
     Member("reserved7", reserved=True),
-    Member("alive", repeats=True),
+    Member("alive", repeats=True, look=Look(flags_from=1)),
     Member("master_recent"),
     Member("station_count"),
     Member("last_low_station"),

@@ -16,6 +16,7 @@ from ._support.faults import Where, located
 from ._support.frames import write_text
 from ._support.guesses import Guessing
 from ._support.lists import as_list
+from ._support.looks import Look
 from ._support.reading import PARSED, Stream, need, new
 from ._support.shapes import Member, Shape
 from ._support.showing import show
@@ -472,9 +473,9 @@ ProsigmaReference._shape = Shape(
     Member("magic", bytes),
     Member("kind", Kind, default=Kind.GENERAL_QUERY, derived="tag"),
     Member("sequence"),
-    Member("length", derived="length", unit="bytes"),
+    Member("length", derived="length", look=Look(unit="bytes")),
     Member("body", _PROSIGMA_REFERENCE_BODY_CASES),
-    Member("crc", derived="checksum", display="hex"),
+    Member("crc", derived="checksum", look=Look(display="hex")),
     build=_Build,
     top=True,
     steady=True,
@@ -497,7 +498,7 @@ ElementStatus._shape = Shape(
     ElementStatus,
     "element_status",
     Member("element", Element),
-    Member("speed", unit="km/h"),
+    Member("speed", look=Look(unit="km/h")),
     Member("route_count", derived="length"),
     Member("route", Element, repeats=True),
     build=_Build,
@@ -512,7 +513,7 @@ Element._shape = Shape(
     "element",
     Member("element_class", ElementClass),
     Member("state", State),
-    Member("name_length", derived="length", unit="bytes"),
+    Member("name_length", derived="length", look=Look(unit="bytes")),
     Member("name", str),
     build=_Build,
     steady=True,

@@ -12,6 +12,7 @@ from typing import Any, no_type_check
 
 from ._support.enums import LabelledEnum, Names
 from ._support.faults import Where, located
+from ._support.looks import Look
 from ._support.reading import PARSED, Stream
 from ._support.shapes import Member, Shape
 from ._support.showing import show
@@ -92,7 +93,7 @@ TrabbSignal._shape = Shape(
     TrabbSignal,
     "trabb_signal",
     Member("kind", SignalKind),
-    Member("duration_ms", unit="ms"),
+    Member("duration_ms", look=Look(unit="ms")),
     size=5,
     build=_Build,
     top=True,

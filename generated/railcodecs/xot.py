@@ -16,6 +16,7 @@ from ._support.enums import LabelledEnum, Names
 from ._support.faults import MAX_ITEMS, Where, located
 from ._support.instances import remembered
 from ._support.lists import as_list, limited
+from ._support.looks import Look, quantity
 from ._support.operations import differs, present
 from ._support.placing import Placing
 from ._support.positions import positional, seek, unread
@@ -1587,7 +1588,10 @@ class OtherFacility(Value):
     """Value"""
 
     def _summary(self) -> str:
-        return f"code {show(cast(Facility, self._parent).code, hexadecimal=True)} = {show(self.value)}"
+        return (
+            "code {} = ".format(quantity(cast(Facility, self._parent).code, display="hex"))
+            + f"{show(self.value)}"
+        )
 
     def _read(self: Any, data: bytes, pos: int, end: int, io: Stream) -> int:
         self._rest, self._notes = b"", PARSED
@@ -1944,7 +1948,7 @@ class OtherPacket(Keeping):
     """Content"""
 
     def _summary(self) -> str:
-        return f"Packet of type {show(self.packet_type, hexadecimal=True)}"
+        return "Packet of type {}".format(quantity(self.packet_type, display="hex"))
 
     def _read(self: Any, data: bytes, pos: int, end: int, io: Stream) -> int:
         self._rest, self._notes = b"", PARSED
@@ -2038,7 +2042,7 @@ Xot._shape = Shape(
     Xot,
     "xot",
     Member("version"),
-    Member("length", default=3, derived="length", unit="bytes"),
+    Member("length", default=3, derived="length", look=Look(unit="bytes")),
     Member("packet", X25Packet),
     build=_Build,
     top=True,
@@ -2078,7 +2082,7 @@ X25Packet._shape = Shape(
     Member("modulo", Modulo, default=Modulo.MODULO_8, derived="tag"),
     Member("channel", default=1, derived="tag"),
     Member("body", _X25_PACKET_BODY_CASES),
-    Member("type_octet", role="positional", display="hex"),
+    Member("type_octet", role="positional", look=Look(display="hex")),
     Member("kind", role="remembered"),
     build=_Build,
     streams=True,
@@ -2231,7 +2235,7 @@ Call._shape = Shape(
     Member("long_format", bool, default=False, role="parameter"),
     Member("addresses", Addresses, optional=True),
     Member("long_addresses", LongAddresses, optional=True),
-    Member("facilities_length", derived="length", unit="bytes"),
+    Member("facilities_length", derived="length", look=Look(unit="bytes")),
     Member("facilities", Facilities),
     Member("user_data", bytes),
     build=_Build,
@@ -2299,7 +2303,7 @@ _FACILITY_PARAMETERS_CASES = Switch(
 Facility._shape = Shape(
     Facility,
     "facility",
-    Member("code", derived="tag", display="hex"),
+    Member("code", derived="tag", look=Look(display="hex")),
     Member("parameters", _FACILITY_PARAMETERS_CASES),
     build=_Build,
     changes=True,
@@ -2330,7 +2334,13 @@ WindowSize._shape = Shape(
 OtherFacility._shape = Shape(
     OtherFacility,
     "other_facility",
-    Member("length", optional=True, default=lambda self: len(self.value), derived="length", unit="bytes"),
+    Member(
+        "length",
+        optional=True,
+        default=lambda self: len(self.value),
+        derived="length",
+        look=Look(unit="bytes"),
+    ),
     Member("value", bytes),
     build=_Build,
     changes=True,
@@ -2397,7 +2407,7 @@ DiagnosticReport._shape = Shape(
 OtherPacket._shape = Shape(
     OtherPacket,
     "other_packet",
-    Member("packet_type", display="hex"),
+    Member("packet_type", look=Look(display="hex")),
     Member("content", bytes),
     build=_Build,
     steady=True,

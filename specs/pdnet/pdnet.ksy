@@ -358,6 +358,7 @@ types:
         type: u1
         repeat: expr
         repeat-expr: 63
+        -flags-from: 1
         -label: Alive
         doc: One flag for each station, from 1 to 63; not 0 if there is a connection.
       - *master_recent

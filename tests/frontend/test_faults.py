@@ -60,6 +60,12 @@ def test_one_run_finds_every_fault_and_no_echo_of_one(report):
         ("-exchange: {request: true, reply: true, key: {request: 1, reply: 1.5}}", "has an integer"),
         ("-exchange: {request: true, reply: true, key: {request: _io, reply: _io}}", "be a stream"),
         ("-exchange: {request: true, reply: true, key: {request: 1}}", "`reply` is missing"),
+        ("seq: [{id: a, size: 1, -offset: 1}]", "only a number has an offset"),
+        ("seq: [{id: a, type: u1, -offset: .inf}]", "expected a number"),
+        ("seq: [{id: a, type: u1, -offset: 1e300, -scale: 1e-300}]", "too large for the scale"),
+        ("seq: [{id: a, type: s4, -display: ipv4}]", "a `u4` or a field of 4 bytes"),
+        ("seq: [{id: a, type: u4, -display: ipv4, -scale: 2}]", "an address cannot have `-scale`"),
+        ("seq: [{id: a, type: u1, -flags-from: 1}]", "a repeated integer"),
         ("seq: [", "invalid YAML"),
     ],
 )

@@ -2,7 +2,9 @@
 
 import math
 from collections import defaultdict
+from ipaddress import IPv4Address, ip_address
 
+from laws.looks import look_difference
 from laws.trees import Tree, places
 from support import tshark
 
@@ -28,6 +30,7 @@ def check_dissectors(trials):
             trial.report("1 tshark, fault", detail, reading.data)
         elif not is_flagged:
             trial.report("1 tshark, values", shown_difference(trial.spec, reading.tree, packet), reading.data)
+            trial.report("1 tshark, looks", look_difference(trial.spec, reading.tree, packet), reading.data)
 
 
 def shown_difference(spec, tree, packet):
@@ -39,11 +42,15 @@ def shown_difference(spec, tree, packet):
     for _, member, item in places(tree):
         for each in item if isinstance(item, list) else [item]:
             if each is not None and member.name in names:
-                expected[member.name].append(each)
+                expected[member.name].append(ip_address(each) if member.display == "ipv4" else each)
     for item in packet.items:
         # A field whose type varies has one more part in its name.
         first, *parts = item.name.split(".")
-        if first == spec.dissector_name and (found := [part for part in parts if part in names]):
+        if (
+            first == spec.dissector_name
+            and parts[-1:] != ["number"]
+            and (found := [part for part in parts if part in names])
+        ):
             shown[found[-1]].append(parts[-1] if parts[-1] in types else item.value)
     for name in sorted(expected.keys() | shown.keys()):
         items, texts = expected[name], shown[name]
@@ -55,6 +62,8 @@ def shown_difference(spec, tree, packet):
 def shows(text, item):
     if isinstance(item, Tree):
         return text in ("", item.struct.unique_name)
+    if isinstance(item, IPv4Address):
+        return text == str(item)
     if isinstance(item, bytes):
         return text == item.hex(":")
     if isinstance(item, str):

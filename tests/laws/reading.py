@@ -4,8 +4,10 @@ import json
 
 from construct import ConstructError
 
+from laws.looks import exchange_difference
 from laws.trees import difference, tree_of
 from laws.trial import Reading
+from railbus.decoding.scaling import Precise, as_scaled, scale_fields, to_json
 
 
 def check_input(trial, data):
@@ -69,6 +71,8 @@ def check_layer_agrees(trial, reading):
         trial.report("1 layer, place", detail, reading.data)
     elif reading.is_valid:
         trial.report("1 layer, values", difference(reading.tree, trial.tree(packet, True)), reading.data)
+        if trial.spec.exchange:
+            trial.report("1 layer, exchange", exchange_difference(trial, packet, reading.data), reading.data)
     if trial.counts["inputs"] % 4 == 0:
         packet.show(dump=True)
         packet.summary()
@@ -87,6 +91,11 @@ def check_codec_keeps(trial, data):
 def check_json_keeps(trial, data):
     text = json.dumps(trial.Value.parse(data).to_dict(trial.random.random() < 0.3, problems=[]))
     trial.report("2 JSON", _lost(data, lambda: bytes(trial.Value.from_dict(json.loads(text)))), data, text)
+    if "-scale" in trial.text or "-offset" in trial.text:
+        value = trial.Value.parse(data)
+        scale_fields(value, fields := value.to_dict(problems=[]))
+        given = as_scaled(json.loads(text := to_json(fields), parse_float=Precise.of))
+        trial.report("2 scaled JSON", _lost(data, lambda: bytes(trial.Value.from_dict(given))), data, text)
 
 
 def _lost(data, build, refusal=ConstructError):

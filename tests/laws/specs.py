@@ -5,6 +5,7 @@ from random import Random
 import yaml
 
 from laws.lengths import length
+from laws.looks import with_looks
 from laws.scope import Scope, is_never_empty, role
 
 INTEGERS = "u1", "u1", "u1", "s1", "u2", "u2", "s2", "u2le", "u2be", "u4", "s4le", "u8", "s8"
@@ -19,7 +20,9 @@ def spec_text(seed):
         "bit-endian": scope.pick("be", "be", "le"),
     }
     fill(scope, scope.pick(1, 2, 2, 3, 3, 4), may_take_all=True)
-    return yaml.safe_dump(scope.keys(), sort_keys=False, default_flow_style=None, width=200)
+    return yaml.safe_dump(
+        with_looks(scope.keys(), Random(f"looks {seed}")), sort_keys=False, default_flow_style=None, width=200
+    )
 
 
 def fill(scope, pieces, may_take_all):

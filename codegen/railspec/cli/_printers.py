@@ -8,6 +8,7 @@ from typing import Any
 
 from railbus.capture.atomic import temporary_file
 from railbus.decoding.messages import Message
+from railbus.decoding.scaling import Precise, to_json
 from railbus.notation import printable
 from railspec.cli._terminal import note, wants_colour
 
@@ -39,7 +40,7 @@ class JsonPrinter(Printer):
         self._encode = json.JSONEncoder(check_circular=False).encode
 
     def print(self, number: int, message: Message) -> None:
-        sys.stdout.write(self._encode(message.row()) + "\n")
+        sys.stdout.write((to_json if message.is_scaled else self._encode)(message.row()) + "\n")
 
 
 class TextPrinter(Printer):
@@ -112,7 +113,7 @@ def _plain_rows(fields: Mapping[str, Any], depth: int = 0) -> Iterator[tuple[int
             yield depth, name, value.get("_type", "")
             yield from _plain_rows(value, depth + 1)
         elif name != "_type" and value is not None:
-            yield depth, name, value if isinstance(value, str) else json.dumps(value)
+            yield depth, name, value if isinstance(value, str) else to_json(value)
 
 
 def _data_rows(data: bytes) -> Iterator[tuple[int, str, str]]:
@@ -169,4 +170,4 @@ def _cells(fields: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, o
             # A spreadsheet would run a cell that starts like a formula.
             yield prefix + name, "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)
         elif value is not None:
-            yield prefix + name, json.dumps(value) if isinstance(value, list | bool) else value
+            yield prefix + name, to_json(value) if isinstance(value, list | bool | Precise) else value

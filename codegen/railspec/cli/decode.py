@@ -22,6 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     style.add_argument("--csv", action="store_true", help="print a table with a column for each field")
     style.add_argument("-q", "--quiet", action="store_true", help="print only the problems")
     output.add_argument("--numeric", action="store_true", help="print enums as numbers")
+    output.add_argument("--scaled", action="store_true", help="apply -scale and -offset in JSON and CSV")
     output.add_argument("-c", "--count", metavar="N", type=positive_integer, help="stop after N messages")
     add_capture_option(output)
     parser.epilog = "Example: echo 43456 123 10 013 3 | railspec decode -p trabb"
@@ -37,7 +38,9 @@ def run(options: argparse.Namespace) -> int:
         closing(Printer() if quiet else _printer(options)) as printer,
     ):
         for record in islice(source.records, options.count):
-            message = decoded(record, source.protocols.find(record.dissector), options.numeric)
+            message = decoded(
+                record, source.protocols.find(record.dissector), options.numeric, options.scaled
+            )
             try:
                 write(record)
             except InputFault as fault:

@@ -25,6 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default="hex",
         help="a line of hex for each message (the default), its bytes, or what the bus carries",
     )
+    parser.add_argument("--scaled", action="store_true", help="take numbers with -scale and -offset applied")
     add_capture_option(parser)
     parser.epilog = "Example: railspec decode -p abus --json dump.hex | railspec encode -p abus --to line"
 
@@ -43,7 +44,7 @@ def run(options: argparse.Namespace) -> int:
         lines = numbered_lines(text_chunks(unzipped(chunks), "strict"), MAX_DOCUMENT_SIZE)
         for place, row in json_rows(lines, note):
             try:
-                record = record_of(row, protocols, any_protocol=captures)
+                record = record_of(row, protocols, any_protocol=captures, scaled=options.scaled)
                 write(record)
                 is_carried = writer.carries(record) and belong_together(
                     protocols.chosen.id, getattr(protocols.find(record.dissector), "id", "")

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -49,7 +50,11 @@ class FieldReader:
         self._set_from("-reserved", "reserved", lambda node: node.boolean())
         if self.diagnostics.count == faults and self.field.type != m.AnyType():
             self._set_from("-scale", "scale", self._scale)
+            self._set_from("-offset", "bias", self._bias)
+            if self.field.bias and not self.field.scale:
+                self.field = replace(self.field, scale=1.0)
             self._set_from("-display", "display", self._display)
+            self._set_from("-flags-from", "flags_from", self._flags_from)
             self._set_from("-dissector", "dissector", self._dissector)
             self._set_from(
                 "-digits", "digits", lambda _: read_digits(member, self.field.layout, self.diagnostics)
@@ -106,24 +111,48 @@ class FieldReader:
             return m.Repeat(until=scope.expression(node["repeat-until"], types.BOOL))
         return m.Repeat() if kind else None
 
-    def _scale(self, node: Node) -> float:
+    def _number(self, node: Node, name: str) -> float:
         if not types.is_number(self.field.item_type):
-            raise m.SpecError(node.location, "only a number has a scale")
-        try:
-            if math.isfinite(scale := float(node.text())) and scale:
-                return scale
-        except ValueError:
-            pass
-        raise node.expected("a number other than 0")
+            raise m.SpecError(node.location, f"only a number has {name}")
+        with suppress(ValueError):
+            if math.isfinite(number := float(node.text())):
+                return number
+        raise node.expected("a number")
+
+    def _scale(self, node: Node) -> float:
+        if not (scale := self._number(node, "a scale")):
+            raise node.expected("a number other than 0")
+        return scale
+
+    def _bias(self, node: Node) -> float:
+        if not math.isfinite((bias := self._number(node, "an offset")) / (self.field.scale or 1)):
+            raise m.SpecError(node.location, "the offset is too large for the scale")
+        return bias
 
     def _display(self, node: Node) -> str:
-        display, type = node.choice("hex", *_ADDRESS_SIZES), self.field.item_type
+        display, type, layout = node.choice("hex", *_ADDRESS_SIZES), self.field.item_type, self.field.layout
         if display == "hex" and not isinstance(type, m.IntType | m.EnumType | m.BytesType):
             raise m.SpecError(node.location, "`hex` is for integers and bytes")
-        frame = self.field.layout.frame if isinstance(self.field.layout, m.Framed) else m.Frame()
+        if display == "ipv4" and isinstance(layout, m.Integer) and (layout.size, layout.signed) == (4, False):
+            self._refuse_beside("-display", "an address", "-checksum", "-flags-from")
+            return display
+        frame = layout.frame if isinstance(layout, m.Framed) else m.Frame()
         if display != "hex" and (type != types.BYTES or frame.fixed_size != _ADDRESS_SIZES[display]):
-            raise m.SpecError(node.location, f"`{display}` is for a field of {_ADDRESS_SIZES[display]} bytes")
+            wanted = "a `u4` or " * (display == "ipv4") + f"a field of {_ADDRESS_SIZES[display]} bytes"
+            raise m.SpecError(node.location, f"`{display}` is for {wanted}")
         return display
+
+    def _flags_from(self, node: Node) -> int:
+        if not (self.field.repeat and isinstance(self.field.layout, m.Integer | m.Bits)):
+            raise m.SpecError(node.location, "flags are a repeated integer or bit field")
+        self._refuse_beside("-flags-from", "a flag")
+        return node.integer(0, 2**30)
+
+    def _refuse_beside(self, key: str, what: str, *others: str) -> None:
+        """For a key that says alone what a number means."""
+        for other in "enum", "-scale", "-offset", "-unit", "-digits", *others:
+            if other in self.node:
+                raise m.SpecError(self.node.key(key), f"{what} cannot have `{other}`")
 
     def _dissector(self, node: Node) -> str:
         if self.field.item_type != types.BYTES:

@@ -11,12 +11,12 @@ TYPE = DOCS | {"meta", "params", "seq", "instances", "types", "enums", "to-strin
 TOP_TYPE = TYPE | {"-source", "-destination", "-exchange", "-direction"}
 ENUM_VALUE = DOCS | {"id"}
 
-_SHOWN = DOCS | {"-unit", "-scale", "-display"}
+_SHOWN = DOCS | {"-unit", "-scale", "-offset", "-display"}
 PARAMETER = _SHOWN | {"id", "type", "enum", "-default"}
 VALUE_INSTANCE = _SHOWN | {"value", "if", "enum"}
 FIELD = _SHOWN | {
     *("id", "type", "if", "repeat", "valid", "terminator", "consume", "include", "eos-error"),
-    *("-default", "-reserved", "-checksum", "-digits", "-dissector"),
+    *("-default", "-reserved", "-checksum", "-digits", "-dissector", "-flags-from"),
 }
 POSITIONAL = {"pos", "io"}
 SIZED = {"size", "size-eos", "pad-right"}

@@ -19,6 +19,8 @@ def _text(part: m.Expr | None) -> str:
 
 
 def _shown(spec: m.Spec, part: m.Expr, after: str) -> m.Expr:
+    if isinstance(part, m.Member) and (first := spec.field_of(part).flags_from) is not None:
+        return m.Quantity(STR, part, flags_from=first)
     if not is_number(part.type.item if isinstance(part.type, m.ArrayType) else part.type):
         return part
     if isinstance(part, m.Conditional):
@@ -33,7 +35,9 @@ def _shown(spec: m.Spec, part: m.Expr, after: str) -> m.Expr:
     unit = field.unit or ""
     if re.match(rf"\s*{re.escape(unit)}(?!\w)", after):
         unit = ""
-    quantity = m.Quantity(STR, part, field.scale, unit, field.display == "hex" and field.scale is None)
+    quantity = m.Quantity(
+        STR, part, field.scale, field.bias, unit, "" if field.scale else field.display or ""
+    )
     return part if quantity == m.Quantity(STR, part) else quantity
 
 

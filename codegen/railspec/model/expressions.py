@@ -158,13 +158,16 @@ class Format(Expr):
 class Quantity(Expr):
     """In a template, a number or each number of an array as text: nothing if it is absent.
 
-    With a scale it is the product, to ten significant digits. A space and the unit follow, if there is one.
+    With a scale it is the product plus the bias, to ten significant digits. A space and the unit follow, if
+    there is one. An array of flags is the numbers of those that are set, in braces.
     """
 
     value: Expr
     scale: float | None = None
+    bias: float = 0
     unit: str = ""
-    hexadecimal: bool = False
+    display: str = ""
+    flags_from: int | None = None
 
 
 def operands(expr: Expr) -> tuple[Expr, ...]:

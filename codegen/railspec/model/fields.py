@@ -107,7 +107,11 @@ class Field:
     reserved: bool = False
     unit: str | None = None
     scale: float | None = None
-    """People are shown the value times this, in `unit`."""
+    """People are shown the value times this, plus `bias`, in `unit`. It is 1 if there is only a bias."""
+    bias: float = 0
+    """From `-offset`."""
+    flags_from: int | None = None
+    """The items are flags with numbers from this one on. People are shown the numbers of those set."""
     display: OneOf["hex", "ipv4", "ipv6", "mac"] | None = None
     dissector: str | None = None
     """The Wireshark dissector that these bytes are handed on to, or `heuristic:` and a list's name."""

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from construct import ConstructError
 
 from railbus.capture import Record
+from railbus.decoding.scaling import scale_fields
 from railbus.protocol import Protocol
 
 _DETAILS = ("direction", "interface", "duration", "corrected_bits", "comment", "source", "destination")
@@ -28,6 +29,8 @@ class Message:
     """The codec has no complaint, so the fields build the record's bytes again."""
     has_trailer: bool = False
     """Bytes follow the message, as they may in a format that is no bus."""
+    is_scaled: bool = False
+    """The numbers in `fields` are in their units."""
 
     @property
     def time(self) -> float | None:
@@ -51,6 +54,8 @@ class Message:
             "message": self.fields,
             "problems": self.problems,
         }
+        if self.is_scaled:
+            row["scaled"] = True
         if record.fault:
             row["fault"] = record.fault.value
         if not self.is_sound:
@@ -62,7 +67,9 @@ class Message:
         return row
 
 
-def decoded(record: Record, protocol: Protocol | None, numeric: bool = False) -> Message:
+def decoded(
+    record: Record, protocol: Protocol | None, numeric: bool = False, scaled: bool = False
+) -> Message:
     """Never raises for bad bytes: whatever is wrong is among the problems."""
     result = Message(record, protocol.id if protocol else record.protocol, [*record.problems])
     if record.fault:
@@ -91,6 +98,9 @@ def decoded(record: Record, protocol: Protocol | None, numeric: bool = False) ->
         errors.append(error)
         result.value = getattr(error, "partial", None)
         result.fields = None if result.value is None else result.value.to_dict(numeric, [])
+    if scaled and result.fields:
+        scale_fields(result.value, result.fields)
+        result.is_scaled = True
     result.is_sound = not errors
     if errors:
         result.problems += dict.fromkeys(map(str, errors))

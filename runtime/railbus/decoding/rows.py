@@ -12,6 +12,7 @@ from construct import ConstructError
 from railbus.capture import Fault, Record
 from railbus.catalogue import Catalogue, belong_together
 from railbus.decoding.messages import decoded
+from railbus.decoding.scaling import Precise, as_scaled
 from railbus.inputs.pieces import Lines
 from railbus.inputs.text import excerpt
 from railbus.protocol import Protocol
@@ -33,7 +34,7 @@ _DETAIL_TYPES: dict[str, tuple[tuple[type, ...], str]] = {
     "destination": ((str,), "text"),
 }
 _ADDRESSES = ("source", "destination")
-_ROW_KEYS = frozenset({"protocol", "message", "problems", "data", "fault", *_DETAIL_TYPES})
+_ROW_KEYS = frozenset({"protocol", "message", "problems", "data", "fault", "scaled", *_DETAIL_TYPES})
 
 
 def json_rows(lines: Lines, notify: Callable[[str], None]) -> Iterator[tuple[str, object]]:
@@ -41,7 +42,7 @@ def json_rows(lines: Lines, notify: Callable[[str], None]) -> Iterator[tuple[str
     for number, text in _documents(lines, notify):
         place = f"line {number}"
         try:
-            document = json.loads(text, object_pairs_hook=_without_repeats)
+            document = json.loads(text, object_pairs_hook=_without_repeats, parse_float=Precise.of)
         except json.JSONDecodeError as error:
             reason = f"invalid JSON at column {error.colno}: {error.msg}"
             yield f"line {number + error.lineno - 1}", ValueError(reason)
@@ -102,7 +103,7 @@ def _without_titles(lines: Lines, notify: Callable[[str], None]) -> Iterator[tup
     return chain(above, rest)
 
 
-def record_of(row: object, protocols: Catalogue, any_protocol: bool) -> Record:
+def record_of(row: object, protocols: Catalogue, any_protocol: bool, scaled: bool = False) -> Record:
     """A row is what `decode --json` prints, or the message alone. Raises ValueError with the cause."""
     assert protocols.chosen
     if isinstance(row, ValueError):
@@ -121,8 +122,12 @@ def record_of(row: object, protocols: Catalogue, any_protocol: bool) -> Record:
     others = row.keys() - _ROW_KEYS | {key for key in _ADDRESSES if not isinstance(row.get(key) or "", str)}
     if codec and (astray := [key for key in others if key in codec.top._shape.members]):
         raise ValueError(f"the field `{min(astray)}` belongs inside `message`")
-    if codec and isinstance(row.get("message"), dict):
-        codec = codec.with_parameters_of(row["message"])
+    if not isinstance(row.get("scaled", scaled), bool):
+        raise ValueError("`scaled` is true or false")
+    scaled = bool(row.get("scaled", scaled))
+    message = _in_units(row.get("message")) if scaled else row.get("message")
+    if codec and isinstance(message, dict):
+        codec = codec.with_parameters_of(message)
     record = Record(codec.dissector if codec else name, b"")
     _add_details(record, row)
     if codec and record.source and (way := codec.about.get("direction")):
@@ -131,16 +136,23 @@ def record_of(row: object, protocols: Catalogue, any_protocol: bool) -> Record:
         if row["fault"] not in list(Fault):
             raise ValueError(f"`fault` is one of {', '.join(Fault)}")
         record.fault, record.data = Fault(row["fault"]), _given_bytes(row)
-    elif row.get("data") is not None and _is_unedited(row, codec):
+    elif row.get("data") is not None and _is_unedited(row, codec, scaled):
         record.data = _given_bytes(row)
     elif codec is None:
         raise ValueError(f"there is no spec for {excerpt(name)}")
     else:
-        record.data = _built(row.get("message"), codec)
+        record.data = _built(message, codec)
         if codec.about["is_file"]:
-            _check_positional(row["message"], record, codec)
+            _check_positional(row["message"], record, codec, scaled)
     record.problems = _line_problems(row, record, codec)
     return record
+
+
+def _in_units(message: object) -> Any:
+    try:
+        return as_scaled(message)
+    except RecursionError:
+        raise ValueError("the message is nested too deeply") from None
 
 
 def _is_envelope(row: Mapping[str, Any], codec: Protocol) -> bool:
@@ -154,6 +166,7 @@ def _add_details(record: Record, row: Mapping[str, Any]) -> None:
     for name, (types, wanted) in _DETAIL_TYPES.items():
         if (value := row.get(name)) is None:
             continue
+        value = float(value) if isinstance(value, Precise) else value
         is_good = type(value) in types and (isinstance(value, str) or abs(value) < _MAX_NUMBER)
         if not is_good or (name == "direction" and value not in ("in", "out")):
             raise ValueError(f"`{name}` is {wanted}, not {excerpt(json.dumps(value))}")
@@ -167,11 +180,11 @@ def _given_bytes(row: Mapping[str, Any]) -> bytes:
         raise ValueError("`data` is a string of hex digits") from None
 
 
-def _is_unedited(row: Mapping[str, Any], codec: Protocol | None) -> bool:
+def _is_unedited(row: Mapping[str, Any], codec: Protocol | None, scaled: bool) -> bool:
     """A faulty message comes with its bytes, which hold unless someone has changed its fields."""
     message, record = row.get("message"), Record("", _given_bytes(row))
     return message is None or any(
-        decoded(record, codec, numeric).fields == message for numeric in (False, True)
+        decoded(record, codec, numeric, scaled).fields == message for numeric in (False, True)
     )
 
 
@@ -186,9 +199,9 @@ def _built(message: object, codec: Protocol) -> bytes:
         raise ValueError("the message is nested too deeply") from None
 
 
-def _check_positional(message: Mapping[str, Any], record: Record, codec: Protocol) -> None:
+def _check_positional(message: Mapping[str, Any], record: Record, codec: Protocol, scaled: bool) -> None:
     """An edit to what lies at an offset must not get lost. A mere look ahead at the fields may be stale."""
-    readings = [decoded(record, codec, numeric) for numeric in (False, True)]
+    readings = [decoded(record, codec, numeric, scaled) for numeric in (False, True)]
     if readings[0].is_sound and not readings[0].value._rest:
         return
     for member in codec.top._shape.shown:

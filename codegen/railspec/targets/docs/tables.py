@@ -94,7 +94,8 @@ class Tables:
     def _field_row(self, field: Field) -> tuple[str, ...]:
         in_sequence = field.role == "sequence"
         size = "varies" if field.width is None else width(field.width) + " each" * bool(field.repeat)
-        unit = [f"× {field.scale:.15g}"] if field.scale is not None else []
+        unit = [f"× {field.scale:.15g}"] if field.scale not in (None, 1) else []
+        unit += [f"{'-' if field.bias < 0 else '+'} {abs(field.bias):.15g}"] if field.bias else []
         label = "" if field.anonymous else _label(field.name, field.docs)
         return (
             offset(field.offset) if in_sequence and field.offset is not None else "",

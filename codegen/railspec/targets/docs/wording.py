@@ -115,6 +115,8 @@ class Wording:
         if isinstance(field.layout, Framed):
             yield from self._frame(field.layout.frame)
         yield from (text(check.rule) for check in field.checks)
+        if field.flags_from is not None:
+            yield f"flags, numbered from {field.flags_from}"
         if field.reserved:
             yield "reserved"
         yield from self._on_build(field)

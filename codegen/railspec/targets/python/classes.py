@@ -103,6 +103,10 @@ class ClassPrinter:
             facts.append(
                 f"in {f'steps of {field.scale:g} ' if field.scale else ''}{field.unit or ''}".strip()
             )
+        if field.bias:
+            facts.append(f"0 stands for {field.bias:.15g}")
+        if field.flags_from is not None:
+            facts.append(f"flags, numbered from {field.flags_from}")
         if field.derived:
             facts.append("filled in on build")
         text = field.docs.text.strip() or (field.docs.label if field.docs.label != field.name else "")

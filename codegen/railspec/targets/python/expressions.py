@@ -226,12 +226,14 @@ class ExpressionPrinter:
         return self.print(expr.value)
 
     def quantity(self, expr: m.Quantity) -> Printed:
-        looks = {"scale": expr.scale, "unit": expr.unit, "hexadecimal": expr.hexadecimal}
+        if expr.flags_from is not None:
+            return Printed(f"{self.imports.support('looks', 'flags')}({self(expr.value)}, {expr.flags_from})")
+        looks = {"scale": expr.scale, "offset": expr.bias, "unit": expr.unit, "display": expr.display}
         arguments = [
             self(expr.value),
             *(f"{name}={literal(value)}" for name, value in looks.items() if value),
         ]
-        return Printed(f"{self.imports.support('showing', 'show')}({', '.join(arguments)})")
+        return Printed(f"{self.imports.support('looks', 'quantity')}({', '.join(arguments)})")
 
     def shown(self, expr: m.Expr) -> str:
         """What stands between the braces of an f-string for this part of a template."""

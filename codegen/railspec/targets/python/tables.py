@@ -4,6 +4,7 @@ from railspec import model as m
 from railspec.plan import steps as s
 from railspec.plan.facts import leaf, switch_of
 from railspec.plan.ordering import tags_of
+from railspec.plan.ranges import within
 from railspec.targets.python.context import Context
 from railspec.targets.python.printers import ValuePrinter
 from railspec.targets.python.text import Code, Group, call, literal, prefixed, wrapped
@@ -98,9 +99,6 @@ class Tables:
         texts = {
             "role": "remembered" if is_remembered else role if role != "sequence" else "",
             "derived": derived * field.derived,
-            "unit": field.unit,
-            "scale": field.scale,
-            "display": field.display,
             "id": field.name * (name != field.name),
         }
         return call(
@@ -115,7 +113,17 @@ class Tables:
             fills_bytes=_flag(self.traits.fills_bytes(self.struct, field)),
             by_offset=_flag(self.traits.is_by_offset(self.struct, field)),
             **{key: literal(text) for key, text in texts.items() if text},
+            look=self._look(field),
         )
+
+    def _look(self, field: m.Field) -> Code | None:
+        stated = {"scale": field.scale, "offset": field.bias, "unit": field.unit, "display": field.display}
+        looks = {name: literal(value) for name, value in stated.items() if value}
+        if field.flags_from is not None:
+            looks["flags_from"] = str(field.flags_from)
+        if field.scale and within(type := field.item_type, -(2**64), 2**64) and isinstance(type, m.IntType):
+            looks["limits"] = f"({type.low}, {type.high})"
+        return call(self.context.support("looks", "Look"), **looks) if looks else None
 
     def _switch(self, field: m.Field) -> Group:
         context, choice = self.context, self.plan.choices[field.name]

@@ -11,6 +11,7 @@ _SIZES = {1: ("Byte", "B"), 2: ("Short", "H"), 4: ("Int", "I"), 8: ("Long", "Q")
 _MODULES = {
     **dict.fromkeys(["NestedField", "SwitchField", "RepeatField"], "bodies"),
     **dict.fromkeys(["Conditional", "Instance", "Parameter"], "attributes"),
+    **dict.fromkeys(["AddressField", "Ipv4NumberField"], "addresses"),
 }
 _NEVER_NONE = ("LESignedIntField", "LongField", "SignedIntField", "XLongField")
 """Scapy's type hints for these allow no default of None."""
@@ -143,6 +144,8 @@ class FieldPrinter:
         code = code.lower() if layout.signed else code
         order = "be" if layout.size == 1 else layout.order
         head, enum = (self.name(field), self._default(field, "0")), self._enum(field)
+        if field.display == "ipv4":
+            return self.ours("Ipv4NumberField", *head)
         if order is None:
             return self.ours(
                 "NumberField",
@@ -169,7 +172,7 @@ class FieldPrinter:
     def _bytes(self, field: m.Field, frame: m.Frame, size: list[str]) -> Code:
         head = self.name(field), self._default(field, 'b""')
         if field.display in ("ipv4", "ipv6", "mac"):
-            return self.ours("BytesField", *head, *size, form=literal(field.display.rstrip("v46")))
+            return self.ours("AddressField", *head, *size, literal(field.display))
         if frame == m.Frame(to_end=True):
             return self.native("XStrField", *head)
         if 0 < (frame.fixed_size or 0) < 2**24 and replace(frame, size=None) == m.Frame():

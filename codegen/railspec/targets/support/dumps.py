@@ -35,13 +35,8 @@ class Problem(str):
 
 def _with_unit(pkt: Any, field: Any, value: Any) -> str:
     text, member = str(field.i2repr(pkt, value)), pkt._table.members.get(field.name)
-    if not (member and (member.unit or member.scale)) or not isinstance(value, int | float | list):
-        return text
-    if member.scale in (None, 1):
-        return printable(f"{text} {member.unit}")
-    numbers = (each for each in (value if isinstance(value, list) else [value]) if type(each) in (int, float))
-    scaled = ", ".join(f"{each * member.scale:.10g}" for each in numbers)
-    return printable(f"{text} ({scaled} {member.unit}".rstrip() + ")")
+    note = member and member.look and member.look.note(value)
+    return printable(f"{text} {note}") if note else text
 
 
 def dump_of(pkt: Any, dump: bool, indent: int, level: str, label: str, is_top: bool) -> str:

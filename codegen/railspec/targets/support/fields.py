@@ -1,13 +1,10 @@
 """The simple fields that Scapy lacks. They show, convert and fuzz a value, but do not read or write it."""
 
-import ipaddress
 import random
-from contextlib import suppress
 from typing import Any
 
 from scapy.fields import Field
 from scapy.packet import Packet
-from scapy.utils import mac2str
 from scapy.volatile import RandBin, RandFloat, RandNum, RandString, VolatileValue
 
 
@@ -87,24 +84,13 @@ class TextField(LayerField):
 
 
 class BytesField(LayerField):
-    """With a `form`, they are shown, and may be given, as an `ip` or a `mac` address."""
-
-    def __init__(self, name: str, default: Any = b"", size: int | None = None, form: str = "") -> None:
-        self.form = form
-        super().__init__(name, default, size)
+    """A string is sent in UTF-8."""
 
     def any2i(self, pkt: Packet | None, x: Any) -> Any:
-        if not (isinstance(x, str) and self.form):
-            return x.encode() if isinstance(x, str) else x
-        with suppress(ValueError):
-            if len(data := mac2str(x) if self.form == "mac" else ipaddress.ip_address(x).packed) == self.size:
-                return data
-        raise ValueError(f"{self.name}: {x!r} is not an address of this field's kind")
+        return x.encode() if isinstance(x, str) else x
 
     def i2repr(self, pkt: Packet | None, x: Any) -> str:
-        if isinstance(x, bytes) and self.form == "ip" and len(x) in (4, 16):
-            return str(ipaddress.ip_address(x))
-        return (x.hex(":") if self.form == "mac" else x.hex()) if isinstance(x, bytes) else repr(x)
+        return x.hex() if isinstance(x, bytes) else repr(x)
 
     def randval(self) -> Any:
         return RandBin(RandNum(0, 24) if self.size is None else self.size)

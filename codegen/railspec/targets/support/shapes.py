@@ -32,9 +32,7 @@ class Member:
     default: Any = None
     derived: str = ""
     reserved: bool = False
-    unit: str = ""
-    scale: float | None = None
-    display: str = ""
+    look: Any = None
     id: str = ""
     decimal: bool = False
     fills_bytes: bool = False
@@ -78,6 +76,8 @@ class Member:
 
     def load(self, owner: Any, given: Any, from_json: bool, index: int | None = None) -> Any:
         """An item as a build takes it. A nested value is put in its place first, to give a fault a path."""
+        if from_json and hasattr(given, "_raw_for"):  # A number in the field's unit.
+            given = given._raw_for(self, Fault)
         kind = self.kind.kind_for(owner, given, from_json, index) if self.switched else self.kind
         if hasattr(kind, "_shape") and isinstance(given, kind | Mapping):
             value = new(kind)
@@ -92,11 +92,13 @@ class Member:
             return self.names.get(given, given) if type(given) is int else given
         if isinstance(kind, EnumType):
             return kind._named(given)  # type: ignore[attr-defined]
+        if kind is int and self.look and self.look.display == "ipv4":
+            return self.look.address(given)
         if from_json and kind in (int, bool):
             raise Fault(f"{brief(given)} must be an integer")
         if from_json and kind in (bytes, object):
             return _from_hex(given)
-        return float(given) if kind is float and given in ("nan", "inf", "-inf") else given
+        return float(given) if kind is float and given in ("nan", "inf", "-inf", "-0.0") else given
 
 
 def _from_hex(text: Any) -> bytes:

@@ -1,6 +1,5 @@
 """A value as text for people, and as dictionaries and lists for JSON."""
 
-import ipaddress
 import math
 import zlib
 from collections.abc import Iterator
@@ -12,7 +11,7 @@ from .reading import rest_of
 _PLAIN = frozenset({int, bool, str, type(None)})
 
 
-def show(value: Any, scale: float | None = None, unit: str = "", hexadecimal: bool = False) -> str:
+def show(value: Any) -> str:
     """A value as a template shows it."""
     match value:
         case None:
@@ -24,10 +23,9 @@ def show(value: Any, scale: float | None = None, unit: str = "", hexadecimal: bo
         case bytes():
             return value.hex()
         case list():
-            return ", ".join(show(item, scale, unit, hexadecimal) for item in value)
-        case int() | float():
-            form = ".10g" if scale else "#x" if hexadecimal else "g" if isinstance(value, float) else "d"
-            return format(value * scale + 0.0 if scale else value, form) + (unit and f" {unit}")
+            return ", ".join(map(show, value))
+        case float():
+            return f"{value:g}"
     return str(value)
 
 
@@ -114,7 +112,7 @@ def summarise(value: Any) -> str:
 
 
 def _short(item: Any, member: Any) -> str:
-    if isinstance(item, list):
+    if isinstance(item, list) and not (member.look and member.look.text(item)):
         listed = f"{len(item)} items" if len(item) > 8 else ", ".join(_short(each, member) for each in item)
         return f"[{listed}]"
     if isinstance(item, bytes) and len(item) > 16:
@@ -145,17 +143,12 @@ def describe(value: Any, depth: int = 0, unfolding: Any = None) -> Iterator[tupl
 
 
 def _text(item: Any, member: Any) -> str:
+    if member.look and (text := member.look.text(item)):
+        return str(text)
     if isinstance(item, list):
         return ", ".join(_text(each, member) for each in item)
     if isinstance(item, str):
         return item if item.isprintable() and item and item == item.strip() else repr(item)
     if isinstance(item, bytes):
-        if member.display in ("ipv4", "ipv6") and len(item) in (4, 16):
-            return str(ipaddress.ip_address(item))
-        return item.hex(":" if member.display == "mac" else " ")
-    if isinstance(item, bool) or not isinstance(item, int | float):
-        return show(item)
-    number = show(item + 0, hexadecimal=member.display == "hex")
-    if isinstance(item, IntEnum) or member.scale:
-        return f"{show(item, member.scale, member.unit)} ({number})"
-    return f"{number} {member.unit}".rstrip()
+        return item.hex(" ")
+    return f"{show(item)} ({item:d})" if isinstance(item, IntEnum) else show(item)

@@ -13,7 +13,15 @@ from railspec.targets.wireshark.structs import StructPrinter
 from railspec.targets.wireshark.summaries import exchange_key, template
 
 _GLOBALS = frozenset(
-    {"ByteArray", "DESEGMENT_ONE_MORE_SEGMENT", "Dissector", "DissectorTable", "FileHandler", "Int64"}
+    {
+        "Address",
+        "ByteArray",
+        "DESEGMENT_ONE_MORE_SEGMENT",
+        "Dissector",
+        "DissectorTable",
+        "FileHandler",
+        "Int64",
+    }
     | {"NSTime", "Pref", "Proto", "ProtoExpert", "ProtoField", "Struct", "TreeItem", "Tvb", "TvbRange"}
     | {
         "base",

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from railspec import model as m
 from railspec.plan.ranges import bounds
 from railspec.targets.wireshark import syntax as lua
-from railspec.targets.wireshark.expressions import EXACT, ExpressionPrinter
+from railspec.targets.wireshark.expressions import EXACT, ExpressionPrinter, scaling
 from railspec.targets.wireshark.fields import Shown
 from railspec.targets.wireshark.summaries import digit_string
 
@@ -32,6 +32,7 @@ def _call(
     title = lua.one_line(member.docs.label) or member.name
     if member.anonymous and title == member.name:
         title = "Unnamed"
+    title += ", number" * shown.is_flag_number
     text = member.docs.text or (shown.case.docs.text if shown.case else "")
     doc = lua.one_line(text.strip().split("\n\n")[0])
     options = {
@@ -56,6 +57,10 @@ def needs_lua(printer: ExpressionPrinter, shown: Shown) -> bool:
 
 def _looks(printer: ExpressionPrinter, shown: Shown) -> dict[str, str]:
     member, ftype, looks = shown.member, shown.ftype, {}
+    if shown.is_flag_number:
+        return {}
+    if ftype == "IPv4" and isinstance(member.layout, m.Integer):
+        return {"convert": "to_ipv4"}
     if member.digits:
         return {"convert": digit_string(member.digits)}
     if ftype == "STRING" and (shown.part == "big" or (member.layout and bounds(member.item_type))):
@@ -87,7 +92,8 @@ def _meaning(printer: ExpressionPrinter, shown: Shown, decimal: bool) -> dict[st
     if isinstance(type, m.EnumType):
         return _names(printer, shown, type)
     if member.scale is not None:
-        return {"note": lua.call("scaled", lua.number(member.scale), unit)}
+        suffix = f'" " .. {unit}' if unit else '""'
+        return {"note": lua.call("scaled", suffix, *scaling(member.scale, member.bias))}
     if unit:
         return {"unit": unit} if decimal else {"note": lua.call("in_unit", unit)}
     return {}

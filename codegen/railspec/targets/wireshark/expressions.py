@@ -51,6 +51,11 @@ _OPPOSITES = {"==": "!=", "!=": "==", "<": ">=", "<=": ">", ">": "<=", ">=": "<"
 _STREAM = {"size": "size_of", "pos": "position", "eof": "at_end"}
 
 
+def scaling(scale: float, bias: float) -> list[str]:
+    """The offset is added in steps, as in Python, or 3 * 0.1 - 0.3 would not be 0."""
+    return [lua.number(scale), *[lua.number(float(f"{bias / scale:.15g}"))] * bool(bias)]
+
+
 class ExpressionPrinter:
     def __init__(self, spec: m.Spec) -> None:
         self.spec = spec
@@ -262,12 +267,16 @@ class ExpressionPrinter:
         )
 
     def quantity(self, expr: m.Quantity) -> Printed:
+        if expr.flags_from is not None:
+            return self.call("show_flags", self.if_there(expr.value), str(expr.flags_from))
         type = expr.value.type
         item = type.item if isinstance(type, m.ArrayType) else type
         show = ["show_float" if isinstance(item, m.FloatType) else "show_integer"]
         if expr.scale:
-            show = ["show_scaled", lua.number(expr.scale)]
-        elif expr.hexadecimal:
+            show = ["show_scaled", *scaling(expr.scale, expr.bias)]
+        elif expr.display == "ipv4":
+            show = ["show_ipv4"]
+        elif expr.display == "hex":
             show = ["show_hex" if within(item, 0, 2**32 - 1) else "show_wide_hex"]
         if expr.unit:
             show = ["show_in_unit", lua.label(expr.unit), *show]

@@ -44,6 +44,11 @@ class Shown:
         return self.ftype if self.ftype.endswith("64") else self.ftype.rstrip("0123456789")
 
     @property
+    def is_flag_number(self) -> bool:
+        """Whether it gives a filter the number of a flag that is set."""
+        return self.member.flags_from is not None and self.part == "number"
+
+    @property
     def named_range(self) -> tuple[int, int]:
         """What Wireshark's table of names can hold for the field, short of the upper bound."""
         return _NAMED_RANGES.get(self.kind, (0, 2**32))
@@ -94,6 +99,8 @@ class Catalogue:
                 for shown in found:
                     if self._needs_name_field(shown):
                         shown.helpers["by_name"] = Shown(struct, member, "STRING", "name")
+                    if member.flags_from is not None:
+                        shown.helpers["number"] = Shown(struct, member, "UINT32", "number")
                 self._shown[struct.key, member.name] = {shown.part: shown for shown in found}
         self._name_all()
 
@@ -146,6 +153,8 @@ class Catalogue:
         match leaf:
             case _ if member.digits:
                 ftype = "STRING"
+            case m.Integer() if member.display == "ipv4":
+                ftype = "IPv4"
             case m.Integer():
                 ftype = f"{'' if leaf.signed else 'U'}INT{leaf.size * 8}"
             case m.Bits():

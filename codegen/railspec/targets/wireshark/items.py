@@ -52,6 +52,9 @@ class FieldPrinter:
         field, layout = self.field, self.field.layout
         assert layout
         checks = self.checks() + [f"{keep_item} = item"] * bool(keep_item)
+        if field.flags_from is not None:
+            number = f"index + {field.flags_from}" if field.flags_from else "index"
+            checks.insert(0, lua.call("number_flag", self.reference(layout), "item", "value", number))
         until = field.repeat and field.repeat.until
         needs_value = until and any(isinstance(part, m.Item) for part in m.walk(until))
         if not checks and not needs_value and not (switch_of(field) and field.repeat and store("value")):

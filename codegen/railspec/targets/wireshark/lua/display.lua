@@ -7,8 +7,20 @@ local function show_float(number)
     return number and (number ~= number and "nan" or format("%g", number)) or ""
 end
 
-local function show_scaled(number, scale)
-    return number and (number ~= number and "nan" or format("%.10g", to_float(number) * scale + 0.0)) or ""
+-- `offset` is in steps of the scale.
+local function show_scaled(number, scale, offset)
+    if not number or number ~= number then return show_float(number) end
+    return format("%.10g", (to_float(number) + (offset or 0)) * scale + 0.0)
+end
+
+local function show_ipv4(number)
+    if not number then return "" end
+    local high, low = floor(number / 65536), number % 65536
+    return format("%d.%d.%d.%d", floor(high / 256), high % 256, floor(low / 256), low % 256)
+end
+
+local function to_ipv4(number)
+    return Address.ip(show_ipv4(number))
 end
 
 -- For an unsigned integer of up to 32 bits.
@@ -25,8 +37,8 @@ local function show_wide_hex(number)
     return (number < 0 and "-0x" or "0x") .. nibbles:match("^0*(.+)")
 end
 
-local function show_in_unit(number, unit, show, scale)
-    return number and show(number, scale) .. " " .. unit or ""
+local function show_in_unit(number, unit, show, ...)
+    return number and show(number, ...) .. " " .. unit or ""
 end
 
 local function show_bool(truth)
@@ -57,6 +69,16 @@ local function show_list(list, show, ...)
     local parts = {}
     for index = 1, list and min(list.n, 512) or 0 do parts[index] = show(list[index], ...) end
     return concat(parts, ", ")
+end
+
+local function show_flags(list, first)
+    if not list then return "" end
+    local parts = {}
+    for index = 1, list.n do
+        if #parts == 512 then break end
+        if list[index] and list[index] ~= 0 then parts[#parts + 1] = digits(first + index - 1) end
+    end
+    return "{" .. concat(parts, ", ") .. "}"
 end
 
 local function tidy(line)
@@ -92,10 +114,14 @@ local function in_unit(unit)
     return function() return " " .. unit end
 end
 
-local function scaled(scale, unit)
-    return function(number)
-        return format(" (%.10g%s)", to_float(number) * scale + 0.0, unit and " " .. unit or "")
-    end
+local function scaled(unit, scale, offset)
+    return function(number) return " (" .. show_scaled(number, scale, offset) .. unit .. ")" end
+end
+
+local function number_flag(field, item, value, number)
+    if pen == DRY then return end
+    item:append_text(" (number " .. digits(number) .. ")")
+    if value and value ~= 0 then item:add(field.number.id, number):set_generated() end
 end
 
 local function named(names)
