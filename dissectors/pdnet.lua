@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable NSTime Proto ProtoExpert ProtoField TreeItem Tvb base expert frametype ftypes gui_enabled report_failure
 
 local NAME = "pdnet"
-local EDITION = "333ce39d"
+local EDITION = "6c9d8ad2"
 
 if _VERSION < "Lua 5.2" then error(NAME .. " needs Lua 5.2 or later, but this Wireshark has " .. _VERSION, 0) end
 
@@ -847,12 +847,13 @@ do -- pdnet::input_area
 
     function types.input_area.read(stream, tree)
         local self = setmetatable({
-            station_count = nil, named = nil, own_address = nil, master_connected = nil, station = nil, length = nil,
-            telegram_type = nil, telegram = nil, _summary = nil,
+            station_count = nil, diagnosis = nil, named = nil, own_address = nil, master_connected = nil, station = nil,
+            length = nil, telegram_type = nil, telegram = nil, _summary = nil,
         }, types.input_area)
         do
             local data, at = read_run(stream, tree, runs.tx_sync_e)
             self.station_count = byte(data, at + 4)
+            self.diagnosis = byte(data, at + 5)
             self.named = byte(data, at + 6) % 0x08 >= 0x04
         end
         do
@@ -902,7 +903,7 @@ do -- pdnet::input_area
     end
 
     function types.input_area.summary(self)
-        return show_text(self.length > 0 and "From station " .. digits(self.station) .. ", type " .. digits(self.telegram_type) .. ":" or self.own_address == 0 and "Status: unnamed" or "Status: station " .. digits(self.own_address) .. (self.named and "" or ", logging in") .. (self.master_connected and "" or ", master lost") .. ", " .. digits(self.station_count) .. " alive") .. " " .. show_any(self.telegram, show_bytes)
+        return show_text(self.length > 0 and (self.diagnosis == 0 and "Controller cannot operate. " or "") .. "From station " .. digits(self.station) .. ", type " .. digits(self.telegram_type) .. ":" or self.diagnosis == 0 and "Status: controller cannot operate" or self.own_address == 0 and "Status: unnamed" or "Status: station " .. digits(self.own_address) .. (self.named and "" or ", logging in") .. (self.master_connected and "" or ", master lost") .. ", " .. digits(self.station_count) .. " alive") .. " " .. show_any(self.telegram, show_bytes)
     end
 end
 

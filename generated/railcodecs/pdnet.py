@@ -262,7 +262,7 @@ class InputArea(Value):
 
     def _summary(self) -> str:
         return (
-            "{}".format("From station " + str(self.station) + ", type " + str(int(present(self.telegram_type, "telegram_type"))) + ":" if self.length > 0 else "Status: unnamed" if self.own_address == 0 else "Status: station " + str(self.own_address) + ("" if self.named else ", logging in") + ("" if self.master_connected else ", master lost") + ", " + str(self.station_count) + " alive")
+            "{}".format(("Controller cannot operate. " if self.diagnosis == 0 else "") + "From station " + str(self.station) + ", type " + str(int(present(self.telegram_type, "telegram_type"))) + ":" if self.length > 0 else "Status: controller cannot operate" if self.diagnosis == 0 else "Status: unnamed" if self.own_address == 0 else "Status: station " + str(self.own_address) + ("" if self.named else ", logging in") + ("" if self.master_connected else ", master lost") + ", " + str(self.station_count) + " alive")
             + f" {show(self.telegram)}"
         )
 

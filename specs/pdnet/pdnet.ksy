@@ -63,7 +63,9 @@ types:
   input_area:
     -label: Input area
     -summary: >-
-      {length > 0 ? "From station " + station.to_s + ", type " + telegram_type.to_i.to_s + ":"
+      {length > 0 ? (diagnosis == 0 ? "Controller cannot operate. " : "")
+      + "From station " + station.to_s + ", type " + telegram_type.to_i.to_s + ":"
+      : diagnosis == 0 ? "Status: controller cannot operate"
       : own_address == 0 ? "Status: unnamed"
       : "Status: station " + own_address.to_s + (named ? "" : ", logging in")
       + (master_connected ? "" : ", master lost") + ", " + station_count.to_s + " alive"} {telegram}

@@ -81,6 +81,8 @@ class Auditor:
         self.notes: list[str] = []
         """What it could not judge, for people."""
         self.remarks: dict[tuple[str, str], Remark] = {}
+        self.shared: dict[Any, Any] = {}
+        """What the auditors of one class tell each other, across interfaces."""
         self.slack = 0.0
         """Seconds by which the capture's times may be off."""
         self.catalogue = Catalogue()

@@ -33,6 +33,7 @@ class Audit:
         self.skipped: Counter[str] = Counter()
         self.notes: list[str] = []
         self._assumed: list[tuple[str, str]] = []
+        self._shared: dict[type[Auditor], dict[object, object]] = {}
         self._slack = slack
         self._catalogue = catalogue or Catalogue()
         self._auditor_for = lru_cache(self._find_auditor)
@@ -79,6 +80,7 @@ class Audit:
         if key not in self._auditors:
             auditor = self._auditors[key] = kind()
             auditor.slack, auditor.catalogue = self._slack, self._catalogue
+            auditor.shared = self._shared.setdefault(kind, {})
             for name, value in self._assumed:
                 if name in kind.assumptions:
                     auditor.assume(name, value)

@@ -41,6 +41,12 @@ def _counter(area: InputArea | OutputArea) -> int:
     return area.rx_sync_e if isinstance(area, InputArea) else area.tx_sync_a
 
 
+def _cannot_operate(data: bytes) -> bool:
+    """An area that a restart has wiped does not say so."""
+    area, _ = _parsed(data)
+    return isinstance(area, InputArea) and not area.diagnosis and any(data[RECORD_SIZE - AREA_SIZE :])
+
+
 def dump_kind(head: bytes, is_whole: bool, line_size: int = 0) -> str | None:
     """Tells whole memories from single areas, by the start of the input and the size of its lines.
 
@@ -82,6 +88,7 @@ class DumpDecoder:
         self._latest: dict[int, Record] = {}
         self._counters: dict[int, int] = {}
         self._found = False
+        self._was_able = self._gave_input = False
 
     def feed(self, chunk: bytes, time: float | None = None) -> list[Record]:
         if not self._pending:
@@ -99,11 +106,15 @@ class DumpDecoder:
     def close(self) -> list[Record]:
         """Where no dump held a telegram, this gives the last state of the areas, for their status."""
         records = [] if self._found else list(self._latest.values())
+        status = self._latest.get(INPUT_AREA)
+        if self._found and status and not self._gave_input and _cannot_operate(status.data):
+            records.append(status)
         if self._pending:
             reason = f"the input ends after {len(self._pending)} of the dump's {self._size} bytes"
             place = f"offset {self._dumps * self._size}"
             records.append(damaged(_DISSECTOR, self._pending, self._time, Fault.CUT_OFF, place, reason))
         self._pending, self._found = b"", True
+        self._gave_input = True
         return records
 
     def _areas(self, dump: bytes) -> list[tuple[int, bytes]]:
@@ -120,9 +131,12 @@ class DumpDecoder:
         value, _ = _parsed(data)
         is_input, counter = isinstance(value, InputArea), _counter(value)
         before, self._counters[area] = self._counters.get(area), counter
-        if counter == before or value.length == 0:
+        is_new = counter != before and value.length != 0
+        has_failed = isinstance(value, InputArea) and self._sees_failure(value, data)
+        if not (is_new or has_failed):
             return []
-        if before is not None and (missed := (counter - before - 1) % 256):
+        self._gave_input |= is_input
+        if is_new and before is not None and (missed := (counter - before - 1) % 256):
             name = "RxSyncE" if is_input else "TxSyncA"
             record.problems = (
                 f"skipped sync counter: {name} went from {before} to {counter}, so the dumps"
@@ -130,6 +144,12 @@ class DumpDecoder:
             )
         self._found = True
         return [record]
+
+    def _sees_failure(self, status: InputArea, data: bytes) -> bool:
+        """A controller that stops working brings no telegram that would show it."""
+        has_failed = self._was_able and not status.diagnosis and _cannot_operate(data)
+        self._was_able = bool(status.diagnosis) or (self._was_able and not has_failed)
+        return has_failed
 
 
 class MemoryImage:

@@ -232,6 +232,7 @@ the 5 s and 12 s timeouts, with a master that fails in the middle:
     b: {role: car, self_unnaming: false, abandon_after: 1 s}
     c: {role: car}
   faults: [{at: 2 s, fault: hardware_fault, device: a}]
+  breaches: [cannot_operate]
   expect:
     - {at: 2.1 s, device: a, status: {diagnosis: 0, leds: {controller: blinking}}}
     - {at: 3.7 s, device: z, status: {master_alive: 1}}
@@ -261,6 +262,7 @@ without bypass a dead controller parts the train:
     - {event: stalled, device: b, from: 3.1 s, until: 3.11 s}
 
 power comes back:
+  breaches: [controller_restart]
   duration: 4.5 s
   faults:
     - {at: 2 s, for: 1 s, fault: power_loss, device: c}

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from railbus.audit import audit
+from railbus.audit import Audit, audit
 from railbus.capture import Record, write_capture
 from railbus.pdnet.line import DumpDecoder, MemoryImage
 from railbus.pdnet.rules import AUDITOR
@@ -17,7 +17,7 @@ UNNAMED = InputArea(
     diagnosis=1, station_count=1, awaiting_naming=True, master_connected=True, master_recent=True
 )
 SLAVE = replace(UNNAMED, awaiting_naming=False, named=True, own_address=2, master_alive=1)
-LOST = replace(SLAVE, master_connected=False)
+LOST = replace(SLAVE, master_connected=False, master_alive=0)
 PERMISSION = bytes([250, 140, 3, 0, 255, 31, 0])
 RESTART, ASK, USER, RENAMING = bytes([250, 255]), bytes([250, 240]), bytes([11, 1]), bytes([199, 1])
 
@@ -48,6 +48,26 @@ def late_list(time):
     return [shown(LOST), sent(1, ASK, time), answered(time, gone)]
 
 
+def railway(flags="000001000000", tx=129, head="dd011600", more=b"", station=2):
+    """The reply of a slave, with its first six flags as given."""
+    telegram = bytes.fromhex(head + flags) + bytes([0, 0, 1, 1, *bytes(6), 129, 9, tx, 255, 0, tx]) + more
+    return [shown(SLAVE, 0, telegram, station=station)]
+
+
+def poked(record, offset, value=1):
+    data = bytearray(record.data)
+    data[2 + offset] = value
+    return replace(record, data=bytes(data))
+
+
+def restart(call):
+    return [shown(SLAVE), sent(1, call, 1), shown(UNNAMED, 2)]
+
+
+def wiped(time):
+    return Record("pdnet", b"\1" + bytes(129), time)
+
+
 # The rule, a capture that trips it once, and a capture that is clean.
 CASES = [
     ("skipped_sync", [sent(4), sent(6)], [sent(4), sent(5)]),
@@ -75,6 +95,32 @@ CASES = [
     ("malformed_call", [sent(1, bytes([250, 2]))], [sent(1, bytes([250, 1]))]),
     ("malformed_call", [sent(1, PERMISSION, station=2)], [sent(1, PERMISSION)]),
     ("malformed_call", [sent(1, PERMISSION[:5] + b"\0\0")], [sent(1, PERMISSION[:6] + b"\7")]),
+    ("malformed_reply", railway(more=b"\0"), railway()),
+    ("malformed_reply", railway(head="dd0b1700", more=b"\0"), railway(head="dd0b1600")),
+    ("malformed_reply", railway(head="ddff1600"), [shown(SLAVE, 0, bytes([251, 1, 1, 0, 7]))]),
+    ("malformed_reply", railway("020001000000"), railway("010001000101")),
+    ("malformed_reply", [shown(SLAVE, 0, life_list() + b"\0")], [shown(SLAVE, 0, life_list())]),
+    ("malformed_reply", [shown(SLAVE, 0, bytes([199, 5]))], [shown(SLAVE, 0, RENAMING)]),
+    ("malformed_reply", [shown(SLAVE, 0, RENAMING + b"\0")], [shown(SLAVE, 0, RENAMING)]),
+    ("reserved_byte", [poked(sent(1), 9)], [poked(sent(1), 7)]),
+    ("reserved_byte", [poked(shown(SLAVE), 11)], [poked(shown(SLAVE), 127)]),
+    ("cannot_operate", [shown(SLAVE, diagnosis=0)], [shown(SLAVE)]),
+    ("cannot_operate", [wiped(0), wiped(1.1)], [wiped(0), wiped(0.5), shown(UNNAMED, 2)]),
+    ("controller_restart", restart(USER), restart(RESTART)),
+    ("controller_restart", restart(USER), [shown(LOST), *restart(USER)[1:]]),
+    (
+        "controller_restart",
+        *(
+            [replace(sent(1, bytes([220, 255]), station=station), interface="other"), *restart(USER)]
+            for station in (3, 2)
+        ),
+    ),
+    ("status_conflict", [shown(SLAVE, master_alive=0)], [shown(UNNAMED)]),
+    ("status_conflict", [shown(LOST, master_alive=1)], [shown(LOST)]),
+    ("status_conflict", railway("000001010000"), railway("000001010000", station=1)),
+    ("status_conflict", railway(tx=128), railway(tx=200)),
+    ("status_conflict", *(railway(flags, 128, "fb011600") for flags in ("000101000000", "000100000000"))),
+    ("train_size", *([answered(0, stations=(1, low), low=low)] for low in (9, 8))),
     ("reserved_aux_value", *([sent(1, bytes([250, 142, 2, 0, 255, value]))] for value in (128, 129))),
     ("not_allowed_now", [shown(SLAVE), sent(1, PERMISSION)], [shown(UNNAMED), sent(1, PERMISSION)]),
     (
@@ -114,6 +160,48 @@ def test_a_rule_trips_and_holds(rule, bad, good):
 
 def test_every_rule_has_a_case():
     assert {rule for rule, _, _ in CASES} == set(AUDITOR.rules)
+
+
+@pytest.mark.parametrize(
+    ("text", "records"),
+    [
+        ("offsets 2 to 7 of the output area are reserved", [poked(sent(1), 7)]),
+        ("bits of the status flags are reserved", [poked(shown(SLAVE), 7, 0x83)]),
+        ("bytes of a railway status are reserved", [poked(railway()[0], 22)]),
+        ("the master is lost", [shown(SLAVE), shown(LOST)]),
+        ("the number of stations falls", [shown(SLAVE, station_count=3), shown(SLAVE)]),
+        ("station 2 is unnamed again", [shown(SLAVE), shown(UNNAMED, 5)]),
+        ("is blank", [wiped(0)]),
+    ],
+)
+def test_what_breaks_no_rule_is_a_note(text, records):
+    run = Audit()
+    assert not list(run.run(records))
+    (note,) = run.notes
+    assert text in note
+
+
+@pytest.mark.parametrize(
+    "records",
+    [
+        [shown(SLAVE, 0, USER, rx_sync_e=1), *[shown(SLAVE, 1, USER, rx_sync_e=1, diagnosis=0)] * 2],
+        [shown(SLAVE, diagnosis=0), sent(1)],
+        [shown(SLAVE, diagnosis=0)],
+    ],
+)
+def test_a_failed_controller_shows_in_dumps_and_in_the_summary(records):
+    decoder = DumpDecoder()
+    picked = [*decoder.feed(_dump(records[:1]) + _dump(records) * 2), *decoder.close()]
+    assert tripped(picked) == ["cannot_operate"]
+    assert "cannot operate" in str(Pdnet.parse(picked[-1].data))
+
+
+def _dump(records):
+    memory = bytearray(2048)
+    for each in records:
+        start = int.from_bytes(each.data[:2])
+        memory[start : start + 128] = each.data[2:]
+    return bytes(memory)
 
 
 def test_each_interface_is_a_memory_of_its_own():

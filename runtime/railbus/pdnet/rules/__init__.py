@@ -3,6 +3,7 @@
 from railbus.audit import Auditor, Frame
 from railbus.pdnet.rules import contents
 from railbus.pdnet.rules.counters import Counters
+from railbus.pdnet.rules.health import Health
 from railbus.pdnet.rules.history import History
 from railbus.pdnet.telegrams import Telegram
 from railcodecs.pdnet import InputArea, OutputArea, Pdnet
@@ -22,12 +23,17 @@ class PdnetAuditor(Auditor):
         "false_acknowledgement": "TxSyncE and RxSyncA do not run ahead of the count that they acknowledge.",
         "reserved_type": "A PLC sends the types 11 to 198, 220 and 250, and gets 11 to 199, 221 and 251.",
         "malformed_call": "A service call is a known one, with the documented length and fixed values.",
+        "malformed_reply": "A reply or a renaming telegram has the documented lengths and fixed values.",
+        "reserved_byte": "Offsets 9 and 11 of an area are 0.",
         "reserved_aux_value": "A PLC sets no auxiliary value below 129.",
         "not_allowed_now": "Only an unnamed controller is made master, only a master un-names, and only a"
         " named one sends or changes auxiliary values.",
         "missing_reply": "The own controller answers a query within 1 s.",
         "unexpected_reply": "A reply answers a query to its sender.",
-        "status_conflict": "The status flags agree with each other and with the address.",
+        "cannot_operate": "The diagnosis flags say that the controller is able to operate.",
+        "controller_restart": "A controller stays named until it is told to restart or loses its master.",
+        "status_conflict": "The status flags agree with each other, with offset 2 and with the address, in an"
+        " input area and in a railway status.",
         "train_size": "A train has at most eight stations, so its addresses are 1 to 8 and 57 to 63.",
         "address_change": "A controller keeps its address until it restarts.",
         "slow_naming": "Naming is complete within 3 s of master permission.",
@@ -41,6 +47,7 @@ class PdnetAuditor(Auditor):
     def __init__(self) -> None:
         super().__init__()
         self._history = History(self)
+        self._health = Health(self)
         self._counters = Counters(self, self._history.restarted)
 
     def breach(self, frame: Frame, rule: str, detail: str, time: float | None = None) -> None:
@@ -55,23 +62,36 @@ class PdnetAuditor(Auditor):
         record = self.parse(frame, Pdnet.parse)
         if record is None or not isinstance(area := record.image, InputArea | OutputArea):
             self._counters.lose_track()
-            self._history.lose_track(frame)
+            self._lose_track(frame)
             return
         step = self._counters.see(frame, area)
         telegram = None if step == "same" else Telegram.of(area)
         if step == "skipped":
-            self._history.lose_track(frame)
+            self._lose_track(frame)
         self._history.see(frame, area, telegram)
         if isinstance(area, InputArea):
+            self._health.see_status(frame, area)
             faults = [*contents.status_faults(area), *contents.input_faults(telegram)]
         else:
+            self._health.see_sent(frame, telegram)
             faults = list(contents.output_faults(telegram))
-        for rule, detail in faults:
+        for rule, detail in (*faults, *contents.reserved_faults(area)):
             self.breach(frame, rule, detail)
+        for place in contents.reserved_in_use(area, telegram):
+            self.remark(frame, f"{place} are reserved, and not 0")
+
+    def damaged(self, frame: Frame) -> None:
+        super().damaged(frame)
+        self._health.lose_track()
+
+    def _lose_track(self, frame: Frame) -> None:
+        self._history.lose_track(frame)
+        self._health.lose_track()
 
     def finish(self) -> None:
         self._counters.finish()
         self._history.finish()
+        self._health.finish()
 
 
 AUDITOR = PdnetAuditor
