@@ -15,6 +15,8 @@ COMMON_RULES = {
     "invalid_message": "Every message keeps the rules of its spec.",
 }
 
+UNANSWERED = "missing_reply", "missing_response", "unanswered_call", "call_timeout", "unanswered_query"
+"""The rules whose frame comes from the end that waits in vain."""
 _MAX_REMARKS = 50
 
 T = TypeVar("T")
@@ -126,7 +128,7 @@ class Auditor:
     def device_of(self, frame: Frame, rule: str) -> str:
         """Whom a breach of that rule in that frame concerns; for a remark the rule is empty."""
         record = frame.record
-        is_unanswered = rule in ("missing_reply", "missing_response")
+        is_unanswered = rule in UNANSWERED
         end = record.destination if is_unanswered else record.source
         # A client takes another port for each connection.
         is_client = record.to_server is not None and record.to_server != is_unanswered

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 from railbus import plugins
-from railbus.audit.auditor import Auditor, Breach, Frame
+from railbus.audit.auditor import Auditor, Breach, Frame, Remark
 from railbus.audit.exchanges import SpecAuditor
 from railbus.capture import Record
 from railbus.catalogue import Catalogue
@@ -33,6 +33,7 @@ class Audit:
         self.skipped: Counter[str] = Counter()
         self.notes: list[str] = []
         self._assumed: list[tuple[str, str]] = []
+        self._remarks: dict[tuple[str, str], Remark] = {}
         self._shared: dict[type[Auditor], dict[object, object]] = {}
         self._slack = slack
         self._catalogue = catalogue or Catalogue()
@@ -64,8 +65,9 @@ class Audit:
                 self.skipped[record.protocol] += 1
         for auditor in self._auditors.values():
             auditor.finish()
-            self.notes += [*map(str, auditor.remarks.values()), *auditor.notes]
+            self.notes += auditor.notes
             yield from auditor.found
+        self.notes += map(str, self._remarks.values())
 
     def _find_auditor(self, dissector: str) -> type[Auditor] | None:
         protocol = self._catalogue.find(dissector)
@@ -80,7 +82,7 @@ class Audit:
         if key not in self._auditors:
             auditor = self._auditors[key] = kind()
             auditor.slack, auditor.catalogue = self._slack, self._catalogue
-            auditor.shared = self._shared.setdefault(kind, {})
+            auditor.shared, auditor.remarks = self._shared.setdefault(kind, {}), self._remarks
             for name, value in self._assumed:
                 if name in kind.assumptions:
                     auditor.assume(name, value)

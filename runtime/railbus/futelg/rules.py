@@ -4,6 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
+from construct import ConstructError
+
 from railbus.audit import Auditor, Frame
 from railbus.futelg import railway
 from railbus.futelg.telegrams import (
@@ -105,6 +107,16 @@ class FutelgAuditor(Auditor):
 
     def _is_named(self, subscriber: Address) -> bool:
         return self._all_named or subscriber in self._named
+
+    def device_of(self, frame: Frame, rule: str) -> str:
+        """The sender."""
+        try:
+            telegram = Futelg.parse(frame.record.data)
+        except ConstructError:
+            return ""
+        sender = subscriber_of(telegram.body) if telegram.from_phone else cell_of(telegram.body)
+        kind = "phone" if telegram.from_phone else "cell"
+        return f"{kind} {sender}" if sender and not frame.record.fault else ""
 
     def feed(self, frame: Frame) -> None:
         telegram = self.parse(frame, Futelg.parse)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 from railbus.prosigma.circuit import Terms, facilities_of, modulo_of
 from railcodecs import xot
@@ -30,6 +31,14 @@ class Call:
         self._caller: str | None = None
         self._sides: dict[str | None, _Side] = {}
         self._resetting: set[str | None] = set()
+        self._phase: Literal["calling", "open"] | None = None
+        """None also where the capture has not shown it."""
+
+    def is_given_up(self, packet: xot.X25Packet, direction: str | None) -> bool:
+        """Whether the caller, with this packet, ends its wait for an answer that has not come."""
+        is_waiting = self._phase == "calling" and direction == self._caller
+        has_expired = getattr(packet.body, "diagnostic", None) == xot.Diagnostic.TIME_EXPIRED
+        return is_waiting and (has_expired or isinstance(packet.body, xot.CallRequest))
 
     def feed(self, packet: xot.X25Packet, direction: str | None, report: Report) -> bytes | None:
         """Gives a message once its last packet is there. Without `direction`, numbers cannot be judged."""
@@ -39,13 +48,17 @@ class Call:
         elif isinstance(body, xot.CallRequest):
             if not {xot.PacketSize, xot.WindowSize} <= set(map(type, facilities_of(packet))):
                 report("missing_facility", "the call request lacks the packet size or the window size")
+            if self._phase == "open":
+                report("repeated_call", "the call before it was never cleared")
+            self._phase = "calling" if direction else None
             self._terms, self._caller = Terms().changed_by(packet), direction
             self._sides = {each: _Side(0, 0) for each in ("in", "out", None)}
             self._resetting.clear()
         elif isinstance(body, xot.CallAccepted):
             self._terms = self._terms and self._terms.changed_by(packet)
+            self._phase = "open" if direction else None
         elif isinstance(body, xot.ClearRequest | xot.ClearConfirmation):
-            side.has_cleared = direction is not None
+            side.has_cleared, self._phase = direction is not None, None
         elif isinstance(body, xot.ResetRequest | xot.ResetConfirmation):
             # Until the other end has reset too, its packets still have the old numbers.
             self._sides[direction] = _Side(0, 0, has_cleared=side.has_cleared)
@@ -53,6 +66,8 @@ class Call:
         elif isinstance(body, xot.Data | xot.Data128 | xot.FlowControl | xot.FlowControl128):
             if side.has_cleared:
                 report("no_call", f"{body} follows the sender's clearing")
+            elif self._phase and self._terms and modulo_of(packet) != self._terms.modulo:
+                report("wrong_modulo", f"it is {modulo_of(packet)}, and the call's is {self._terms.modulo}")
             elif direction and not self._resetting:
                 self._check_numbers(packet, direction, report)
             if isinstance(body, xot.Data | xot.Data128):

@@ -5,9 +5,11 @@ from functools import partial
 from construct import ConstructError
 
 from railbus.audit import Auditor, Frame
+from railbus.audit.auditor import UNANSWERED
 from railbus.prosigma.calls import Call
+from railbus.prosigma.inventory import Inventory
 from railbus.prosigma.telegrams import SEQUENCE_NUMBERS
-from railcodecs import modbus_tcp as modbus
+from railbus.prosigma.transactions import RESPONSE_LIMIT, Transactions
 from railcodecs import prosigma_reference as reference
 from railcodecs import xot
 from railcodecs.machines import prosigma_replica as replica
@@ -15,6 +17,7 @@ from railcodecs.machines import prosigma_reporter as reporter
 from railcodecs.prosigma_reference import ElementClass, ProsigmaReference, State
 
 _PATIENCE = (reporter.TABLE.timers[reporter.Timer.PATIENCE] or (0, 0))[1]
+_QUERY_LIMIT = 2 * _PATIENCE
 _SUPERVISION = (replica.TABLE.timers[replica.Timer.SUPERVISION] or (0, 0))[1]
 
 
@@ -25,15 +28,23 @@ class ProsigmaAuditor(Auditor):
         "local_packet": "XOT carries no restart, diagnostic, registration or reject packet.",
         "missing_facility": "A call request over XOT states the packet size and the window size.",
         "no_call": "An end that has cleared the call sends no data and no flow control.",
+        "unanswered_call": "A call request is accepted or cleared before the caller gives up.",
+        "call_timeout": "No end has to clear or reset a call because its peer is silent.",
+        "repeated_call": "A call is cleared before the next one, which an end that restarts forgets.",
+        "wrong_modulo": "Every packet of a call has its modulo.",
         "send_number": "P(S) counts up from 0, after a call and after a reset.",
         "receive_number": "P(R) never goes back, and acknowledges only what was sent.",
         "window": "No more data packets are unacknowledged than the call's window allows.",
         "packet_size": "A data packet is not longer than the call allows, and is full if more follow.",
         "status_before_query": "No element status is sent before a general query has opened the link.",
+        "unanswered_query": f"The answer to a general query begins within {_QUERY_LIMIT:g} s.",
+        "lost_element": "A replication or the answer to a general query has every element of the last.",
+        "wrong_state": "An element has a state of its class, and no speed while it is at stop or invalid.",
         "late_acknowledgement": f"While a status lacks its acknowledgement, one comes every {_PATIENCE:g} s.",
         "unfounded_clear": "A start signal is clear only while its route is locked and acknowledged.",
         "replication_order": "Each replication has the sequence number after the one before it.",
         "late_replication": f"Replications are at most {_SUPERVISION:g} s apart.",
+        "missing_response": f"A Modbus request has its response within {RESPONSE_LIMIT:g} s.",
         "unasked_response": "A Modbus response has the transaction ID of an open request.",
         "wrong_response": "A Modbus response has the unit, function, address and amount of its request.",
     }
@@ -42,8 +53,7 @@ class ProsigmaAuditor(Auditor):
         super().__init__()
         self._call = Call()
         self._replication: tuple[int, float | None] | None = None
-        self._requests: dict[int, modbus.ModbusTcp] = {}
-        self._has_requests = False
+        self._transactions = Transactions(self)
         self._forget(queried=None)
 
     def _forget(self, queried: bool | None) -> None:
@@ -55,10 +65,26 @@ class ProsigmaAuditor(Auditor):
         self._awaited: set[int] = set()
         self._waiting_since: float | None = None
         self._clear: dict[str, list[reference.Element]] = {}
+        self._query: Frame | None = None
+        """A general query whose answer is not yet whole."""
+
+    def device_of(self, frame: Frame, rule: str) -> str:
+        """The interface of a simulated link names its client and its server."""
+        record, (client, _, server) = frame.record, frame.record.interface.partition(" - ")
+        if not (server and record.direction) or record.source in (client, server):
+            return super().device_of(frame, rule)
+        return client if (record.direction == "out") != (rule in UNANSWERED) else server
+
+    def _inventory(self, frame: Frame) -> Inventory:
+        """That of the reporting end. On a network it outlasts the connection, as a restart ends that."""
+        record = frame.record
+        key = record.protocol, record.source if record.to_server is False else record.interface
+        inventory: Inventory = self.shared.setdefault(key, Inventory())
+        return inventory
 
     def feed(self, frame: Frame) -> None:
         if frame.record.protocol == "modbus_tcp":
-            self._modbus(frame)
+            self._transactions.feed(frame)
         elif frame.record.protocol == "xot":
             if message := self.parse(frame, xot.Xot.parse):
                 self._packet(frame, message.packet)
@@ -69,14 +95,11 @@ class ProsigmaAuditor(Auditor):
         """What follows a gap in the capture is judged as if the capture started there."""
         super().damaged(frame)
         if frame.record.source:
-            self._call, self._replication, self._has_requests = Call(), None, False
-            self._requests.clear()
+            self._call, self._replication, self._transactions = Call(), None, Transactions(self)
             self._forget(queried=None)
 
     def _exceeds(self, frame: Frame, since: float | None, limit: float) -> bool:
         return frame.time is not None and since is not None and frame.time - since > limit + self.margin
-
-    # X.25 and the reference telegrams
 
     def _packet(self, frame: Frame, packet: xot.X25Packet) -> None:
         # A reporter that gives up does so at the very end of its patience.
@@ -84,6 +107,15 @@ class ProsigmaAuditor(Auditor):
         if self._exceeds(frame, self._waiting_since, _PATIENCE - 2 * self.margin * gives_up):
             self.breach(frame, "late_acknowledgement", f"none has come for {_PATIENCE:g} s")
             self._waiting_since = None
+        if self._query and not self._reported and self._exceeds(frame, self._query.time, _QUERY_LIMIT):
+            self.breach(self._query, "unanswered_query", f"no status has come for {_QUERY_LIMIT:g} s")
+            self._query = None
+        if self._call.is_given_up(packet, frame.record.direction):
+            self.breach(frame, "unanswered_call", f"the caller gives up: {packet.body}")
+        elif gives_up:
+            self.breach(frame, "call_timeout", str(packet.body))
+        elif isinstance(packet.body, xot.ClearRequest | xot.ResetRequest) and packet.body.diagnostic:
+            self.remark(frame, str(packet.body))
         if isinstance(packet.body, xot.CallRequest):
             self._forget(queried=False)
         elif isinstance(packet.body, xot.ClearRequest | xot.ResetRequest):
@@ -97,20 +129,30 @@ class ProsigmaAuditor(Auditor):
             except ConstructError as error:
                 # What lacks the magic is some other protocol.
                 if error.offset:
+                    self._query = None
                     self.breach(frame, "invalid_message", f"reference telegram: {error}")
 
     def _telegram(self, frame: Frame, telegram: ProsigmaReference) -> None:
         match body := telegram.body:
             case reference.ElementReplication():
                 self._check_replication(frame, telegram.sequence)
+                inventory = self._inventory(frame)
+                for element in body.elements:
+                    inventory.see(self, frame, element)
+                inventory.see_all(self, frame, {element.name for element in body.elements})
             case reference.GeneralQuery():
                 self._forget(queried=True)
+                self._query = frame if frame.record.direction else None
             case reference.ElementStatus():
+                self._inventory(frame).see(self, frame, body.element, body.speed)
                 self._status(frame, telegram.sequence, body)
             case reference.Acknowledgement():
                 self._acknowledgement(frame, telegram.sequence)
 
     def _acknowledgement(self, frame: Frame, number: int) -> None:
+        if self._query and frame.record.direction != self._query.record.direction:
+            self._query = None
+            self._inventory(frame).see_all(self, frame, set(self._reported))
         # The one that ends the answer to the query comes from the reporter, and confirms no status.
         if frame.record.direction is not None and frame.record.direction == self._reporter:
             return
@@ -157,40 +199,6 @@ class ProsigmaAuditor(Auditor):
             self.breach(frame, "replication_order", f"{number} follows {before[0]}")
         if before and self._exceeds(frame, before[1], _SUPERVISION):
             self.breach(frame, "late_replication", f"none has come for over {_SUPERVISION:g} s")
-
-    # Modbus
-
-    def _modbus(self, frame: Frame) -> None:
-        ways = {"out": modbus.Direction.REQUEST, "in": modbus.Direction.RESPONSE}
-        direction = ways.get(frame.record.direction or "", modbus.Direction.UNKNOWN)
-        if not (message := self.parse(frame, modbus.ModbusTcp.parse, direction=direction)):
-            return
-        request = self._requests.pop(message.transaction_id, None)
-        is_echo = message.direction == modbus.Direction.UNKNOWN and message.is_echoed and request
-        if not (message.is_response or is_echo):
-            self._requests[message.transaction_id], self._has_requests = message, True
-        elif request:
-            if not _answers(message, request):
-                self.breach(frame, "wrong_response", f"`{message}` answers `{request}`")
-        elif self._has_requests:
-            self.breach(frame, "unasked_response", str(message))
-
-
-def _answers(response: modbus.ModbusTcp, request: modbus.ModbusTcp) -> bool:
-    if (response.unit_id, response.function) != (request.unit_id, request.function):
-        return False
-    asked: object = request.pdu
-    given: object = response.pdu
-    quantity = getattr(asked, "quantity", 0)
-    if response.is_exception or isinstance(given, bytes):
-        return True
-    if response.is_echoed:
-        return given == asked
-    if hasattr(given, "bits"):
-        return len(given.bits) == -(-quantity // 8) * 8
-    if hasattr(given, "registers"):
-        return len(given.registers) == quantity
-    return all(getattr(given, name, None) == getattr(asked, name, None) for name in ("address", "quantity"))
 
 
 AUDITOR = ProsigmaAuditor

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from copy import copy
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from construct import ConstructError
 
+from railbus.capture.ends import end_text
 from railbus.prosigma.diagnosis import GROUPS
 from railbus.prosigma.telegrams import read_replication
 from railbus.simulation import Simulation
@@ -17,11 +18,15 @@ from railcodecs.prosigma_reference import ElementReplication, ProsigmaReference
 
 Feed = Callable[[bytes], object]
 
+_NETWORK, _CLIENT_PORT = 10 << 24, 49152
+
 
 class Wire:
     """Joins a client and a server. All traffic is captured, and the timeline shows what is news."""
 
     dissector: str
+    port: int | None = None
+    """The server's, if it runs over TCP."""
 
     def __init__(self, simulation: Simulation, client: str, server: str, latency: float) -> None:
         self.ends = client, server
@@ -31,13 +36,34 @@ class Wire:
         self._latency = latency
         self._latest: dict[object, Any] = {}
 
+    @cached_property
+    def _routes(self) -> dict[bool, dict[str, Any]]:
+        """Addresses for Wireshark's columns, by way. They count the devices from 10.0.0.1."""
+        names = list(self._simulation.devices)
+        ports = (_CLIENT_PORT, self.port) if self.port else (None, None)
+        ends = [
+            end_text((_NETWORK + names.index(name) + 1).to_bytes(4), port)
+            for name, port in zip(self.ends, ports, strict=True)
+        ]
+        return {
+            outward: {"source": ends[not outward], "destination": ends[outward]}
+            | ({"transport": "tcp", "to_server": outward} if self.port else {})
+            for outward in (True, False)
+        }
+
     def towards(self, end: str, feed: Feed) -> Feed:
         return partial(self._carry, end == self.ends[1], feed)
 
     def _carry(self, outward: bool, feed: Feed, data: bytes) -> None:
         simulation, (source, destination) = self._simulation, self.ends[:: 1 if outward else -1]
         direction = "out" if outward else "in"
-        simulation.capture(self.dissector, data, interface=" - ".join(self.ends), direction=direction)
+        simulation.capture(
+            self.dissector,
+            data,
+            interface=" - ".join(self.ends),
+            direction=direction,
+            **self._routes[outward],
+        )
         message, news = self._read(outward, data)
         if news is None:
             simulation.routine(source, destination, message)
@@ -71,6 +97,7 @@ class ReplicationWire(Wire):
 
 class XotWire(Wire):
     dissector = "ksy_xot"
+    port = 1998
 
     def _read(self, outward: bool, data: bytes) -> tuple[object, object]:
         message = xot.Xot.parse(data)
@@ -92,6 +119,7 @@ class XotWire(Wire):
 
 class ModbusWire(Wire):
     dissector = "ksy_modbus_tcp"
+    port = 502
 
     def _read(self, outward: bool, data: bytes) -> tuple[object, object]:
         message = modbus.ModbusTcp.parse(data)

@@ -22,6 +22,7 @@ _ROUNDING = 0.001
 """A signal's duration is kept in whole milliseconds."""
 _KEEP_ALIVES = SignalKind.ANNOUNCEMENT, SignalKind.CALL
 _HIGHS = SignalKind.JAM, SignalKind.OVERRIDE, SignalKind.DISABLED, SignalKind.RINGING
+_CALLED_RULES = "late_ringing", "ringing_on_bad_checksum", "long_ringing", "shared_id"
 
 
 @dataclass(slots=True)
@@ -57,14 +58,28 @@ class TrabbAuditor(Auditor):
         "long_ringing": "Ringing lasts no longer than 2 min, the default.",
         "short_standby": "A caller that reached nobody stands by for at least 0.5 s.",
         "too_many_attempts": "A number is dialled at most three times in a row without success.",
+        "shared_id": "A device ID is unique in its train, so nothing rings for a device that dials its own.",
     }
 
     def __init__(self) -> None:
         super().__init__()
         self._last: _Span | None = None
+        self._number: Trabb | None = None
+        """That of the span before the latest."""
         self._repeated: Trabb | None = None
         self._attempts = 0
         self._flaws: list[tuple[str, str]] = []
+
+    def device_of(self, frame: Frame, rule: str) -> str:
+        """The line does not show who drives it, so this is the party of a number that the rule concerns."""
+        bus = frame.record.interface
+        number = self._number if rule in _CALLED_RULES else None
+        if frame.record.protocol == "trabb":
+            number = parsed(frame.record.data[:LONGEST].decode("latin-1"))
+        if number is None:
+            return bus
+        words = spaced(number).split()
+        return " ".join(words[2:4] if rule in _CALLED_RULES else words[:2]) + f" on {bus}" * bool(bus)
 
     def breach(self, frame: Frame, rule: str, detail: str, time: float | None = None) -> None:
         # Digits that collided are garbled by right, so what is wrong within a frame waits for the next one.
@@ -124,6 +139,8 @@ class TrabbAuditor(Auditor):
             last.number = None
         elif last:
             self._report(last.frame, last.excusable)
+        self._number = last.number if last else None
+        self._remark_on(span, last)
         if span.kind in _KEEP_ALIVES:
             self._check_keep_alive(span, last)
         elif span.kind:
@@ -131,6 +148,16 @@ class TrabbAuditor(Auditor):
         else:
             self._check_dialling(span, last)
         self._count_attempts(span, last)
+
+    def _remark_on(self, span: _Span, last: _Span | None) -> None:
+        if span.kind == SignalKind.DISABLED:
+            self.remark(span.frame, "the line is held high, so nobody can dial")
+        elif span.kind == SignalKind.JAM:
+            self.remark(span.frame, "dialling collides")
+        # A list of typed numbers has no ringing to miss.
+        is_judged = last and not span.kind and last.frame.record.duration is not None
+        if is_judged and last and last.number and not last.number.destination.is_announcement:
+            self.remark(last.frame, f"nothing rings for {spaced(last.number)}")
 
     def _voids(self, span: _Span, last: _Span) -> bool:
         """A high voids a number that is unfinished, or whose last digit a receiver has yet to see end."""
@@ -196,6 +223,10 @@ class TrabbAuditor(Auditor):
             self.breach(frame, "late_ringing", f"it began {_ms(span.gap)} after the number")
         if last and last.number and has_right_checksum(last.number) is False:
             self.breach(frame, "ringing_on_bad_checksum", f"it answers {spaced(last.number)}")
+        if last and last.number and (words := spaced(last.number).split())[:2] == words[2:4]:
+            self.breach(
+                frame, "shared_id", f"another device answers to {' '.join(words[:2])}, the caller's ID"
+            )
         # Receivers begin within 400 ms of each other, and a last-moment tone holds the line a little longer.
         if span.duration > _LONGEST_RINGING + 2 * IDLE + slack:
             self.breach(frame, "long_ringing", f"it lasted {span.duration:.1f} s")

@@ -30,6 +30,7 @@ BREACHES = {
     "long_ringing": [(1, CALL), (0.25, 122)],
     "short_standby": [(1, CALL), (0.85, CALL)],
     "too_many_attempts": [(1, CALL)] * 4,
+    "shared_id": [(1, "12123121230"), (0.25, 2)],
     "invalid_message": [(1, BAD_SUM)],
     "damaged_frame": [(1, "120"), (0.04, "1")],
     "line_problem": [(1, ANNOUNCE), (0.15, ONES)],
@@ -94,6 +95,19 @@ def test_a_line_that_keeps_the_rules(name):
 )
 def test_slack_excuses_a_near_miss(rule):
     assert list(Audit(slack=0.06).run(records_of(BREACHES[rule]))) == []
+
+
+def test_notes_and_devices():
+    run = Audit()
+    line = [(1, CALL), (1, "1212"), (0.05, 0.5), (1, OTHER), (0.45, 2), (1, 30), (1, CALL)]
+    assert [(breach.rule, breach.device) for breach in run.run(records_of(line))] == [
+        ("late_ringing", "12 112")
+    ]
+    assert [note.partition(" (")[0] for note in run.notes] == [
+        "12 123: nothing rings for 12 123 12 111 1",
+        "dialling collides",
+        "the line is held high, so nobody can dial",
+    ]
 
 
 def test_numbers_without_signals_are_judged_only_on_what_they_show():
