@@ -182,6 +182,16 @@ def register_hooks(package: str) -> None:
                 plugin.module.register_hooks(hooks)
 
 
+def shell_names(spec_id: str) -> dict[str, object]:
+    """What a protocol adds to Scapy's console besides its layers, such as a socket."""
+    names: dict[str, object] = {}
+    for plugin in owners(spec_id):
+        if hasattr(plugin.module, "shell_names"):
+            with _loading(plugin.name):
+                names = {**plugin.module.shell_names(), **names}
+    return names
+
+
 def having(part: str) -> list[str]:
     """The names of the protocols that have that part."""
     return sorted({plugin.name for plugin in every() if plugin.has(part)})

@@ -2,7 +2,10 @@
 
 import html
 import json
+import os
 import re
+import shutil
+import subprocess
 from textwrap import dedent
 
 import pytest
@@ -13,6 +16,8 @@ from railspec.resources import bundled_specs
 from railspec.targets.docs import render
 from railspec.targets.docs.diagram import diagram
 from railspec.targets.docs.expressions import source
+from railspec.targets.wireshark.fields import OWN_NAMES
+from support.tools import ROOT, need_tool
 
 MARKDOWN = MarkdownIt("commonmark").enable(["table", "strikethrough"])
 OWN_TAGS = {"h1", "h2", "p", "table", "thead", "tbody", "tr", "th", "td", "pre", "code", "strong", "a", "br"}
@@ -39,7 +44,7 @@ def shown(markup):
 
 def rows(spec):
     """Each row of each table, as the texts of its cells that are not empty."""
-    found = re.findall(r"<tr>(.*?)</tr>", as_html(spec), re.DOTALL)
+    found = re.findall(r"<tr>(.*?)</tr>", as_html(spec).partition("<h2>Display filters")[0], re.DOTALL)
     return [[shown(cell) for cell in re.findall(r"<td>(.+)</td>", row)] for row in found]
 
 
@@ -189,3 +194,19 @@ def test_diagram_hyphenates_a_long_word(compiled):
 def test_a_heuristic_list_is_not_called_a_dissector(compiled):
     page = as_html(compiled("seq: [{id: data, size-eos: true, -dissector: {heuristic: udp}}]"))
     assert "heuristic list <code>udp</code>" in page
+
+
+def test_the_filters_are_those_that_tshark_has(tmp_path):
+    shutil.copytree(ROOT / "dissectors", tmp_path / ".local/lib/wireshark/plugins")
+    environment = {**os.environ, "HOME": str(tmp_path)}
+    listed = subprocess.check_output([need_tool("tshark"), "-G", "fields"], env=environment, text=True)
+    fields = [line.split("\t")[2] for line in listed.splitlines() if line.startswith("F")]
+    for name in bundled_specs():
+        page = (
+            (ROOT / "docs" / "reference" / f"{name}.md").read_text("utf-8").partition("## Display filters")[2]
+        )
+        filters = set(re.findall(r"^\| `(.*?)`", page, re.MULTILINE))
+        prefix = min(filters).partition(".")[0] + "."
+        assert filters == {each for each in fields if each.startswith(prefix)} - {
+            prefix + own for own in OWN_NAMES
+        }

@@ -124,6 +124,14 @@ def test_lifelines_stand_in_the_order_of_the_scenario(simulate):
     assert texts[2:4] == ["ec", "master"]
 
 
+def test_the_parts_of_a_device_have_no_lifelines(tmp_path):
+    assert main(["simulate", "prosigma/failover", "-q", "--svg", str(tmp_path / "out.svg")]) == 0
+    texts = ElementTree.parse(tmp_path / "out.svg").findall("{*}text")
+    lifelines = [node.text for node in texts if node.get("y") == "53"][1:]
+    assert lifelines == ["V2", "rack", "odc_1", "odc_2", "dako"]
+    assert "(from rack) link_lost: every element is invalid" in [node.text for node in texts]
+
+
 def test_a_long_diagram_says_what_it_leaves_out():
     simulation = Simulation()
     for _ in range(diagrams.MAX_ROWS + 5):

@@ -132,13 +132,15 @@ def test_the_shell_has_bundled_layers_and_those_of_a_spec(tmp_path):
     (tmp_path / "own.ksy").write_text("meta: {id: own}\nseq: [{id: a, type: raw}]\ntypes: {raw: {}}")
     result = subprocess.run(
         [sys.executable, "-m", "railspec", "shell", "abus", "own.ksy"],
-        input="print(len(Abus() / PositionReport()), Own().a.__class__ is own.Raw, Raw.__module__)",
+        input="print(len(Abus() / PositionReport()), Own().a.__class__ is own.Raw, Raw.__module__,"
+        " AbusSocket)",
         cwd=tmp_path,
         env={**os.environ, "HOME": str(tmp_path), "XDG_CONFIG_HOME": "", "XDG_CACHE_HOME": ""},
         capture_output=True,
         text=True,
     )
     assert "20 True scapy.packet" in result.stdout, result.stderr
+    assert "<AbusSocket" in result.stdout and ", with AbusSocket" in result.stderr
     assert "own (write own.Raw)" in result.stderr
 
 

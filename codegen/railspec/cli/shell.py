@@ -52,7 +52,9 @@ def _namespace(modules: Mapping[str, ModuleType], taken: Collection[str]) -> tup
         names[alias] = module
         names.update((name, getattr(module, name)) for name in module.__all__ if name not in shared)
         qualified = f" (write {', '.join(f'{alias}.{name}' for name in shared)})" if shared else ""
-        lines.append(f"  {alias}{qualified}")
+        added = {unique(name, taken, names): value for name, value in plugins.shell_names(spec_id).items()}
+        names.update(added)
+        lines.append(f"  {alias}{qualified}" + f", with {', '.join(added)}" * bool(added))
     return names, "\n".join(lines)
 
 

@@ -146,7 +146,9 @@ def _vcd(simulation: Simulation, scope: str) -> str:
 def _svg(outcome: Outcome, entries: list[Entry], options: argparse.Namespace) -> str:
     simulation, title = outcome.simulation, f"{outcome.title} (simulated)"
     if options.diagram == "sequence" or not (options.diagram or simulation.signals):
-        return diagrams.sequence_diagram(title, entries, list(simulation.devices))
+        return diagrams.sequence_diagram(
+            title, diagrams.on_lifelines(simulation, entries), list(simulation.devices)
+        )
     start, end = options.window[0], min(options.window[1], simulation.now)
     if end - start < 1e-6:
         raise UsageError(f"the window holds nothing of a scenario that ends at {simulation.now:g} s")

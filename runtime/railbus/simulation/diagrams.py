@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import cycle
 from xml.etree import ElementTree
 
@@ -68,6 +69,23 @@ class _Canvas:
             self.text(12, self.height - 10, f"Not shown: {' and '.join(parts)}.", _GREY)
         ElementTree.indent(self.root, "")
         return ElementTree.tostring(self.root, encoding="unicode") + "\n"
+
+
+def on_lifelines(simulation: Simulation, entries: Sequence[Entry]) -> list[Entry]:
+    """Moves what the parts of a device note to that device. The caption then names the part."""
+
+    def device_of(name: str) -> str:
+        return owner if (owner := simulation.owner(name)) in simulation.devices else name
+
+    moved = []
+    for entry in entries:
+        device = device_of(entry.device)
+        part = entry.device.removeprefix(device)[1:]
+        event = (
+            f"({part}) {entry.event}" if part and entry.event not in ("message", "routine") else entry.event
+        )
+        moved.append(replace(entry, device=device, peer=device_of(entry.peer), event=event))
+    return moved
 
 
 def sequence_diagram(title: str, entries: Sequence[Entry], order: Sequence[str] = ()) -> str:

@@ -1,8 +1,9 @@
-"""The Markdown reference of a spec: a diagram and tables for each type, and a table for each enum."""
+"""The Markdown reference of a spec: a diagram and tables for each type, its enums, and its filters."""
 
 from railspec.model import Spec
 from railspec.targets.banner import banner
 from railspec.targets.docs.diagram import diagram
+from railspec.targets.docs.filters import filters
 from railspec.targets.docs.markdown import code, paragraphs, text
 from railspec.targets.docs.tables import Tables
 from railspec.targets.templates import environment
@@ -15,6 +16,7 @@ def render(spec: Spec) -> dict[str, str]:
         spec=spec,
         tables=Tables(spec),
         diagram=diagram,
+        filters=filters(spec),
         code=code,
         paragraphs=paragraphs,
         text=text,

@@ -29,7 +29,7 @@ class Tables:
         spec = self._spec
         bindings, serial = spec.bindings, spec.bindings.serial
         rows = [
-            ("Wireshark dissector", code(spec.dissector_name)),
+            ("Wireshark dissector", f"{code(spec.dissector_name)}, with these [filters](#display-filters)"),
             ("UDP ports", ", ".join(map(str, bindings.udp))),
             ("TCP ports", ", ".join(map(str, bindings.tcp))),
             ("EtherTypes", ", ".join(f"0x{number:04x}" for number in bindings.ethertype)),

@@ -204,6 +204,7 @@ class Catalogue:
         pending = [shown for variants in self._shown.values() for shown in variants.values()]
         for shown in pending:
             pending += shown.helpers.values()
+        self.all = pending
         holders = dict.fromkeys(OWN_NAMES, "")
         attempt = 0 if self.spec.short_filters else 1
         while pending:
