@@ -38,5 +38,6 @@ def test_it_finds_the_same_faults_and_gives_the_same_summaries():
     for (_, each), (severities, info) in zip(outcomes, rows, strict=True):
         is_flagged = any(int(severity) >= WARNING for severity in severities.split(",") if severity)
         assert is_flagged == bool(each.error), (each, info)
-        if not each.error and (summary := str(each.value)).isprintable():
+        # Python escapes a control character, and Wireshark's column has a space for it.
+        if not each.error and "\\" not in (summary := str(each.value)):
             assert info == summary, each
