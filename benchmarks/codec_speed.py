@@ -80,10 +80,10 @@ def _official(specs: list[Path]) -> dict[str, Any]:
     return {name: getattr(module, name.title().replace("_", "")) for name, module in modules.items()}
 
 
-def _best(*actions: Callable[[], object]) -> list[float]:
+def best(*actions: Callable[[], object], calls: int = 400) -> list[float]:
     """Seconds of CPU for one call of each. They take turns, so that a busy moment hits all alike."""
     timers = [timeit.Timer(action, timer=time.process_time) for action in actions]
-    rounds = [[timer.timeit(400) / 400 for timer in timers] for _ in range(ROUNDS)]
+    rounds = [[timer.timeit(calls) / calls for timer in timers] for _ in range(ROUNDS)]
     return [min(times) for times in zip(*rounds, strict=True)]
 
 
@@ -105,7 +105,7 @@ def measure() -> list[tuple[str, float, float]]:
         if plain.build(container) != data:
             raise SystemExit(f"the hand-written codec for {name} builds other bytes")
         arguments = [value._shape.members[name].default for name in value._shape.parameters]
-        parse, kaitai, plain_parse, build, plain_build = _best(
+        parse, kaitai, plain_parse, build, plain_build = best(
             partial(type(value).parse, data),
             lambda kind=official[name], given=arguments, data=data: kind(*given, KaitaiStream(BytesIO(data))),
             partial(plain.parse, data),
@@ -134,7 +134,7 @@ def _damaged(value: Any, official: Any) -> list[tuple[str, float, float]]:
         with suppress(ChecksumError):
             handwritten_construct.PROSIGMA_REFERENCE.parse(data)
 
-    ours, kaitai, construct = _best(lambda: type(value).parse(data, []), checked, plain)
+    ours, kaitai, construct = best(lambda: type(value).parse(data, []), checked, plain)
     return [
         ("parse a damaged message, against Kaitai's Python", ours, kaitai),
         ("parse a damaged message, against Construct", ours, construct),

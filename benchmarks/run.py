@@ -5,6 +5,7 @@ import sys
 
 BENCHMARKS = (
     "codec_speed",
+    "streams",
     "scapy_layers",
     "dissectors",
     "decoding",

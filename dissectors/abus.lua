@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable NSTime Proto ProtoExpert ProtoField TreeItem Tvb base expert frametype ftypes gui_enabled report_failure
 
 local NAME = "abus"
-local EDITION = "553b8717"
+local EDITION = "2816e291"
 
 if _VERSION < "Lua 5.2" then error(NAME .. " needs Lua 5.2 or later, but this Wireshark has " .. _VERSION, 0) end
 
@@ -426,6 +426,7 @@ local function bits(stream, tree, field, width, little, parse, count)
     if not count then stream.spare, stream.spare_at = after, after ~= "" and stream.pos or nil end
     at = spare == "" and at or at - 1
     local value, item = put(stream, tree, field, at, stream.pos - at, parse(own, 2))
+    if width > 64 then return value, item end
     pen.prepend(item, pattern:gsub("....", "%0 ") .. "= ")
     return value, item
 end
@@ -687,7 +688,8 @@ local function dissect_flow(tvb, data, pinfo, tree, show)
             pinfo.desegment_len = missing > 4096 and missing or DESEGMENT_ONE_MORE_SEGMENT
             return
         end
-        offset = show(tvb, data, offset, pinfo, tree, pinfo.private[NAME] and " | " or "")
+        local separator = pinfo.private[NAME] and " | " or ""
+        offset = show(tvb, data, offset, pinfo, tree, separator)
         pinfo.private[NAME] = "shown"
         pinfo.cols.info:fence()
     end
@@ -981,6 +983,7 @@ do -- abus::element_status
         if self.element_count % 2 == 1 then
             bits(stream, tree, f.reserved, 4, BIG_ENDIAN, tonumber)
         end
+        stream.spare_at = false
         return self
     end
 
@@ -1191,6 +1194,7 @@ do -- abus::element_order_reply
         if self.element_count % 2 == 1 then
             bits(stream, tree, f.reserved, 4, BIG_ENDIAN, tonumber)
         end
+        stream.spare_at = false
         return self
     end
 

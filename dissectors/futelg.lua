@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable Pref Proto ProtoExpert ProtoField TreeItem Tvb UInt64 base expert ftypes gui_enabled report_failure
 
 local NAME = "futelg"
-local EDITION = "3039791a"
+local EDITION = "ed6131f3"
 
 if _VERSION < "Lua 5.2" then error(NAME .. " needs Lua 5.2 or later, but this Wireshark has " .. _VERSION, 0) end
 
@@ -764,7 +764,8 @@ local function dissect_flow(tvb, data, pinfo, tree, show)
             pinfo.desegment_len = missing > 4096 and missing or DESEGMENT_ONE_MORE_SEGMENT
             return
         end
-        offset = show(tvb, data, offset, pinfo, tree, pinfo.private[NAME] and " | " or "")
+        local separator = pinfo.private[NAME] and " | " or ""
+        offset = show(tvb, data, offset, pinfo, tree, separator)
         pinfo.private[NAME] = "shown"
         pinfo.cols.info:fence()
     end

@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable NSTime Pref Proto ProtoExpert ProtoField TreeItem Tvb base expert frametype ftypes gui_enabled report_failure wtap_encaps
 
 local NAME = "ksy_modbus_tcp"
-local EDITION = "e171677a"
+local EDITION = "0e65f946"
 
 if _VERSION < "Lua 5.2" then error(NAME .. " needs Lua 5.2 or later, but this Wireshark has " .. _VERSION, 0) end
 
@@ -438,6 +438,7 @@ local function bits(stream, tree, field, width, little, parse, count)
     if not count then stream.spare, stream.spare_at = after, after ~= "" and stream.pos or nil end
     at = spare == "" and at or at - 1
     local value, item = put(stream, tree, field, at, stream.pos - at, parse(own, 2))
+    if width > 64 then return value, item end
     pen.prepend(item, pattern:gsub("....", "%0 ") .. "= ")
     return value, item
 end
@@ -816,18 +817,82 @@ end
 -- A message that claims more is shown as truncated, and not waited for.
 local MAX_REASSEMBLED = 67108864
 
+local function has_magic(data, at)
+    local magic = types._top.magic
+    return data:sub(at + 1, at + #magic) == magic:sub(1, #data - at)
+end
+
+-- Where a message may start. The last bytes may be only the first of its magic.
+local function next_start(data, from)
+    local magic = types._top.magic
+    local found = from < #data and data:find(magic, from + 1, true)
+    if found then return found - 1 end
+    for at = math.max(from, #data - #magic + 1), #data - 1 do
+        if has_magic(data, at) then return at end
+    end
+    return #data
+end
+
+-- Whether so many good messages start here, or fewer end with the data; nil if more has to come to tell.
+-- Also how many bytes were read for that.
+local function are_good(data, start, count)
+    local at = start
+    for _ = 1, count do
+        local ending, missing = try(data, at)
+        if message.flaw or ending == at or not (ending or missing) then return false, (ending or at) - start end
+        if not ending then return nil, at - start end
+        at = ending
+        if at == #data then break end
+    end
+    return true, at - start
+end
+
+-- Where the bytes end that are no good message, and what `try` would give for them. A damaged message ends
+-- where its own length says, unless a good one starts before that.
+local function end_of_damage(data, offset, ending, can_wait)
+    local run, at, wasted = types._top.run, next_start(data, offset + 1), 0
+    if ending == offset then ending = nil end
+    if not has_magic(data, offset) then return at, ending == at and ending end
+    if run > 1 and ending and (ending == #data or are_good(data, ending, run - 1) ~= false) then return ending, ending end
+    while at < (ending or #data) and wasted < 256 * (at - offset) + 4194304 do
+        local is_good, cost = are_good(data, at, run)
+        if is_good then return at, at end
+        if is_good == nil and can_wait then return #data, nil, 1 end
+        at, wasted = next_start(data, at + 1), wasted + cost
+    end
+    return ending or #data, ending or #data
+end
+
+local NOISE = define_expert("noise", "Bytes outside any message", "UNDECODED", "NOTE")
+
+-- Shows the bytes up to `limit`: a message, or without an `ending` noise.
+local function show_part(tvb, data, offset, pinfo, tree, separator, limit, ending, show)
+    if ending or has_magic(data, offset) then
+        return show(tvb, limit < #data and data:sub(1, limit) or data, offset, pinfo, tree, separator)
+    end
+    local range = tvb(offset, limit - offset)
+    tree:add(proto, range):add(LEFT_OVER.id, range):add_proto_expert_info(NOISE.id)
+    pinfo.cols.info = separator .. count_of(limit - offset, "byte") .. " of noise"
+    return limit
+end
+
 -- Segments may hold several messages, or a part of one. The line of each goes after those before it.
 local function dissect_flow(tvb, data, pinfo, tree, show)
     local offset = 0
     while offset < #data do
         local ending, missing = try(data, offset)
+        local limit = #data
+        if message.flaw or not (ending or missing) then
+            limit, ending, missing = end_of_damage(data, offset, ending, #data == tvb:reported_len())
+        end
         if not ending and missing and #data - offset + missing <= MAX_REASSEMBLED and #data == tvb:reported_len() then
             -- Asking for a long part at once saves reading the message again with each segment.
             pinfo.desegment_offset = offset
             pinfo.desegment_len = missing > 4096 and missing or DESEGMENT_ONE_MORE_SEGMENT
             return
         end
-        offset = show(tvb, data, offset, pinfo, tree, pinfo.private[NAME] and " | " or "")
+        local separator = pinfo.private[NAME] and " | " or ""
+        offset = show_part(tvb, data, offset, pinfo, tree, separator, limit, ending, show)
         pinfo.private[NAME] = "shown"
         pinfo.cols.info:fence()
     end
@@ -1167,6 +1232,7 @@ do -- modbus_tcp::read_coils_response
         for _ in until_end(stream) do
             push(self.bits, bits(stream, tree, f.bits, 1, LITTLE_ENDIAN, is_set))
         end
+        stream.spare_at = false
         return self
     end
 
@@ -1222,6 +1288,7 @@ do -- modbus_tcp::read_discrete_inputs_response
         for _ in until_end(stream) do
             push(self.bits, bits(stream, tree, f.bits, 1, LITTLE_ENDIAN, is_set))
         end
+        stream.spare_at = false
         return self
     end
 
@@ -1295,6 +1362,7 @@ do -- modbus_tcp::write_multiple_coils
         for _ in each((8 - self.quantity % 8) % 8) do
             bits(stream, tree, f.reserved, 1, LITTLE_ENDIAN, is_set)
         end
+        stream.spare_at = false
         return self
     end
 
@@ -1674,6 +1742,9 @@ end
 ---- Dissector ----
 
 types._top = types.modbus_tcp
+
+-- After noise or damage: the bytes that a message starts with, and how many good ones in a row are no chance.
+types._top.magic, types._top.run = "", 2
 
 proto.prefs.direction = Pref.enum("Direction", 0, "Which way the message went, where that is known.", { { 1, "unknown", 0 }, { 2, "request", 1 }, { 3, "response", 2 } }, false)
 

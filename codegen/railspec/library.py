@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -41,17 +40,13 @@ def find(name: str, parameters: Mapping[str, Any], include: Sequence[Path]) -> P
     from railspec.frontend import CompileError
     from railspec.loading import load_module, top_class
 
-    def layer() -> Any:
-        with suppress(CompileError):
-            return top_class(*load_module(name, "scapy", include))
-
     try:
         spec, module = load_module(name, "construct", include)
     except CompileError as error:
         raise FaultySpec(f"the spec has faults\n{error}") from None
     top = top_class(spec, module)
     describes_captures = not {"pcap", "pcapng"}.isdisjoint(spec.file_extensions)
-    return replace(Protocol.of(top, parameters, layer), describes_captures=describes_captures)
+    return replace(Protocol.of(top, parameters), describes_captures=describes_captures)
 
 
 def check_parameters(given: Iterable[str], protocols: Iterable[Protocol]) -> None:

@@ -14,15 +14,17 @@ from ._support.bits import Bits, read_bit_list, read_bits
 from ._support.conditions import insists
 from ._support.enums import LabelledEnum, Names
 from ._support.faults import Where, located
+from ._support.finding import finder
 from ._support.guesses import Guessing
 from ._support.instances import instance
+from ._support.keeping import Keeping
 from ._support.lists import as_list
 from ._support.looks import Look
 from ._support.reading import PARSED, Stream, need, new
 from ._support.shapes import Member, Shape
 from ._support.showing import show
 from ._support.switches import ANY, Case, Switch
-from ._support.values import AUTO, Keeping, Value
+from ._support.values import AUTO, Value
 from ._support.writing import Run
 
 __all__ = [
@@ -400,7 +402,7 @@ class ElementStatus(Keeping):
                 self.reserved = bits
             else:
                 self.reserved = None
-            io.align(self, "", data, pos)
+            self._align(io, "", data, pos)
         except Exception as error:
             raise io.stop(error, self, where, data, pos, end) from None
         return pos
@@ -776,7 +778,7 @@ class ElementOrderReply(Keeping):
                 self.reserved = bits
             else:
                 self.reserved = None
-            io.align(self, "", data, pos)
+            self._align(io, "", data, pos)
         except Exception as error:
             raise io.stop(error, self, where, data, pos, end) from None
         return pos
@@ -1593,6 +1595,7 @@ ElementStatus._shape = Shape(
     Member("states", repeats=True),
     Member("reserved", optional=True, reserved=True),
     build=_Build,
+    finder=finder(b"", 6),
     streams=True,
     linked=True,
     steady=True,
@@ -1619,6 +1622,7 @@ ControllerStatus._shape = Shape(
     Member("p_devices"),
     size=9,
     build=_Build,
+    finder=finder(b"", 6),
     steady=True,
 )
 
@@ -1671,6 +1675,7 @@ ElementOrderReply._shape = Shape(
     Member("states", repeats=True),
     Member("reserved", optional=True, reserved=True),
     build=_Build,
+    finder=finder(b"", 6),
     streams=True,
     linked=True,
     steady=True,

@@ -14,9 +14,10 @@ from ._support.enums import LabelledEnum, Names
 from ._support.faults import Where, located
 from ._support.fitting import Fitting
 from ._support.frames import write_text
+from ._support.keeping import Keeping
 from ._support.reading import PARSED, Stream, need
 from ._support.shapes import Member, Shape
-from ._support.values import AUTO, Keeping
+from ._support.values import AUTO
 from ._support.writing import Run
 
 __all__ = ["Damaged", "FaultKind"]

@@ -13,7 +13,9 @@ from typing import Any, cast, no_type_check
 from ._support.bits import Bits, read_bit_list
 from ._support.enums import LabelledEnum, Names
 from ._support.faults import Fault, Where, located
+from ._support.finding import finder
 from ._support.instances import instance, remembered
+from ._support.keeping import Keeping
 from ._support.lists import as_list, default_items, fit_items, read_numbers, write_numbers
 from ._support.looks import Look
 from ._support.looks import quantity as quantity_
@@ -24,7 +26,7 @@ from ._support.reading import PARSED, Stream, need, new
 from ._support.shapes import Member, Shape
 from ._support.showing import show
 from ._support.switches import ANY, Case, Switch
-from ._support.values import AUTO, Keeping, Value
+from ._support.values import AUTO, Value
 from ._support.writing import Run
 
 __all__ = [
@@ -489,7 +491,7 @@ class ReadCoilsResponse(Keeping):
             self.bits = []
             bits_ = self.bits
             pos = read_bit_list(bits_, io, data, pos, end, None, 1, True, flags=True)
-            io.align(self, "", data, pos)
+            self._align(io, "", data, pos)
         except Exception as error:
             raise io.stop(error, self, where, data, pos, end) from None
         return pos
@@ -605,7 +607,7 @@ class ReadDiscreteInputsResponse(Keeping):
             self.bits = []
             bits_ = self.bits
             pos = read_bit_list(bits_, io, data, pos, end, None, 1, True, flags=True)
-            io.align(self, "", data, pos)
+            self._align(io, "", data, pos)
         except Exception as error:
             raise io.stop(error, self, where, data, pos, end) from None
         return pos
@@ -734,7 +736,7 @@ class WriteMultipleCoils(Keeping):
             self.reserved = []
             reserved = self.reserved
             pos = read_bit_list(reserved, io, data, pos, end, count, 1, True, flags=True)
-            io.align(self, "", data, pos)
+            self._align(io, "", data, pos)
         except Exception as error:
             raise io.stop(error, self, where, data, pos, end) from None
         return pos
@@ -1586,6 +1588,7 @@ ModbusTcp._shape = Shape(
     Member("write_count", reserved=True, role="positional"),
     Member("is_response", role="remembered"),
     build=_Build,
+    finder=finder(b"", 2),
     top=True,
     streams=True,
     linked=True,
@@ -1599,6 +1602,7 @@ ReadCoils._shape = Shape(
     Member("quantity"),
     size=4,
     build=_Build,
+    finder=finder(b"", 4),
     steady=True,
     changes=True,
 )
@@ -1609,6 +1613,7 @@ ReadCoilsResponse._shape = Shape(
     Member("byte_count", derived="tag"),
     Member("bits", bool, repeats=True, fills_bytes=True),
     build=_Build,
+    finder=finder(b"", 2),
     streams=True,
     linked=True,
     steady=True,
@@ -1625,6 +1630,7 @@ ReadDiscreteInputs._shape = Shape(
     Member("quantity"),
     size=4,
     build=_Build,
+    finder=finder(b"", 4),
     steady=True,
     changes=True,
 )
@@ -1635,6 +1641,7 @@ ReadDiscreteInputsResponse._shape = Shape(
     Member("byte_count", derived="tag"),
     Member("bits", bool, repeats=True, fills_bytes=True),
     build=_Build,
+    finder=finder(b"", 2),
     streams=True,
     linked=True,
     steady=True,
@@ -1651,6 +1658,7 @@ WriteSingleCoil._shape = Shape(
     Member("state", Coil),
     size=4,
     build=_Build,
+    finder=finder(b"", 2),
     steady=True,
     changes=True,
 )
@@ -1664,6 +1672,7 @@ WriteMultipleCoils._shape = Shape(
     Member("bits", bool, repeats=True),
     Member("reserved", bool, repeats=True, reserved=True),
     build=_Build,
+    finder=finder(b"", 2),
     streams=True,
     linked=True,
     steady=True,
@@ -1678,6 +1687,7 @@ WriteMultipleCoilsResponse._shape = Shape(
     Member("quantity"),
     size=4,
     build=_Build,
+    finder=finder(b"", 4),
     steady=True,
     changes=True,
 )
@@ -1689,6 +1699,7 @@ ReadHoldingRegisters._shape = Shape(
     Member("quantity"),
     size=4,
     build=_Build,
+    finder=finder(b"", 2),
     steady=True,
     changes=True,
 )
@@ -1699,6 +1710,7 @@ ReadHoldingRegistersResponse._shape = Shape(
     Member("byte_count", derived="length"),
     Member("registers", repeats=True),
     build=_Build,
+    finder=finder(b"", 2),
     steady=True,
     changes=True,
     needs_end=True,
@@ -1711,6 +1723,7 @@ ReadInputRegisters._shape = Shape(
     Member("quantity"),
     size=4,
     build=_Build,
+    finder=finder(b"", 2),
     steady=True,
     changes=True,
 )
@@ -1721,6 +1734,7 @@ ReadInputRegistersResponse._shape = Shape(
     Member("byte_count", derived="length"),
     Member("registers", repeats=True),
     build=_Build,
+    finder=finder(b"", 2),
     steady=True,
     changes=True,
     needs_end=True,
@@ -1745,6 +1759,7 @@ WriteMultipleRegisters._shape = Shape(
     Member("byte_count", derived="tag"),
     Member("registers", repeats=True),
     build=_Build,
+    finder=finder(b"", 2),
     steady=True,
     changes=True,
 )
@@ -1756,6 +1771,7 @@ WriteMultipleRegistersResponse._shape = Shape(
     Member("quantity"),
     size=4,
     build=_Build,
+    finder=finder(b"", 2),
     steady=True,
     changes=True,
 )
@@ -1782,6 +1798,7 @@ ReadWriteRegisters._shape = Shape(
     Member("byte_count", derived="tag"),
     Member("registers", repeats=True),
     build=_Build,
+    finder=finder(b"", 2),
     steady=True,
     changes=True,
 )
@@ -1792,6 +1809,7 @@ ReadWriteRegistersResponse._shape = Shape(
     Member("byte_count", derived="length"),
     Member("registers", repeats=True),
     build=_Build,
+    finder=finder(b"", 2),
     steady=True,
     changes=True,
     needs_end=True,

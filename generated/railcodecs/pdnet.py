@@ -13,8 +13,10 @@ from typing import Any, cast, no_type_check
 from ._support.conditions import insists, wishes
 from ._support.enums import LabelledEnum, Names
 from ._support.faults import Where, located
+from ._support.finding import finder
 from ._support.guesses import Guessing
 from ._support.instances import instance
+from ._support.keeping import Keeping
 from ._support.lists import as_list, fit_items, read_numbers, write_numbers
 from ._support.looks import Look
 from ._support.operations import given, present
@@ -22,7 +24,7 @@ from ._support.reading import PARSED, Stream, need, new
 from ._support.shapes import Member, Shape
 from ._support.showing import show
 from ._support.switches import ANY, Case, Switch
-from ._support.values import AUTO, Keeping, Value
+from ._support.values import AUTO, Value
 from ._support.writing import Run
 
 __all__ = [
@@ -1392,6 +1394,7 @@ InputArea._shape = Shape(
     Member("telegram_type", TelegramType, optional=True, derived="tag"),
     Member("telegram", _INPUT_AREA_TELEGRAM_CASES, optional=True),
     build=_Build,
+    finder=finder(b"", 4),
     steady=True,
     changes=True,
 )
@@ -1424,6 +1427,7 @@ OutputArea._shape = Shape(
     Member("telegram_type", TelegramType, optional=True, derived="tag"),
     Member("telegram", _OUTPUT_AREA_TELEGRAM_CASES, optional=True),
     build=_Build,
+    finder=finder(b"", 6),
     steady=True,
     changes=True,
 )

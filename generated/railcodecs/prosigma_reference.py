@@ -13,6 +13,7 @@ from typing import Any, no_type_check
 from ._support.checksums import checksum
 from ._support.enums import LabelledEnum, Names
 from ._support.faults import Where, located
+from ._support.finding import finder
 from ._support.frames import write_text
 from ._support.guesses import Guessing
 from ._support.lists import as_list
@@ -477,6 +478,7 @@ ProsigmaReference._shape = Shape(
     Member("body", _PROSIGMA_REFERENCE_BODY_CASES),
     Member("crc", derived="checksum", look=Look(display="hex")),
     build=_Build,
+    finder=finder(b"REF1", 1),
     top=True,
     steady=True,
     changes=True,

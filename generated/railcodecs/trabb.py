@@ -14,6 +14,7 @@ from ._support.checksums import checksum as checksum_
 from ._support.digits import DECIMALS, DIGITS, Written, widened
 from ._support.enums import LabelledEnum, Names
 from ._support.faults import Where, located
+from ._support.finding import finder
 from ._support.fitting import Fitting
 from ._support.instances import instance
 from ._support.reading import PARSED, Stream, need, new
@@ -406,6 +407,7 @@ Trabb._shape = Shape(
     Member("destination", Destination),
     Member("checksum", decimal=True, derived="checksum"),
     build=_Build,
+    finder=finder(b"", 5),
     top=True,
     steady=True,
     changes=True,

@@ -14,17 +14,19 @@ from ._support.bits import Bits, read_bit_list, read_bits
 from ._support.conditions import insists
 from ._support.enums import LabelledEnum, Names
 from ._support.faults import MAX_ITEMS, Where, located
+from ._support.finding import finder
 from ._support.instances import remembered
+from ._support.keeping import Keeping, left_out
 from ._support.lists import as_list, limited
 from ._support.looks import Look, quantity
 from ._support.operations import differs, present
 from ._support.placing import Placing
 from ._support.positions import positional, seek, unread
 from ._support.reading import PARSED, Stream, need, new
-from ._support.shapes import Member, Shape, left_out
+from ._support.shapes import Member, Shape
 from ._support.showing import show
 from ._support.switches import ANY, Case, Switch
-from ._support.values import AUTO, Keeping, Value
+from ._support.values import AUTO, Value
 from ._support.writing import Run
 
 __all__ = [
@@ -952,7 +954,7 @@ class ClearRequest(Keeping):
                 build.invalid(self.identifier, "must be 13")
             where = "diagnostic"
             if (
-                build.known(lambda: not build.unwritten(), self.diagnostic is not None or self.call is not None)
+                build.known(lambda: not build.unwritten(), self.diagnostic is not None or self.call not in (None, b""))
                 or (self.diagnostic is not None and insists(build, self, "diagnostic"))
             ):
                 if self.diagnostic is None:
@@ -1200,7 +1202,7 @@ class Addresses(Keeping):
                 self.reserved = bits
             else:
                 self.reserved = None
-            io.align(self, "", data, pos)
+            self._align(io, "", data, pos)
         except Exception as error:
             raise io.stop(error, self, where, data, pos, end) from None
         return pos
@@ -1291,7 +1293,7 @@ class LongAddresses(Keeping):
                 self.reserved = bits
             else:
                 self.reserved = None
-            io.align(self, "", data, pos)
+            self._align(io, "", data, pos)
         except Exception as error:
             raise io.stop(error, self, where, data, pos, end) from None
         return pos
@@ -2045,6 +2047,7 @@ Xot._shape = Shape(
     Member("length", default=3, derived="length", look=Look(unit="bytes")),
     Member("packet", X25Packet),
     build=_Build,
+    finder=finder(b"", 2),
     top=True,
     streams=True,
     linked=True,
@@ -2132,6 +2135,7 @@ FlowControl._shape = Shape(
     Member("flow", Flow),
     size=1,
     build=_Build,
+    finder=finder(b"", 5),
     steady=True,
     changes=True,
 )
@@ -2144,6 +2148,7 @@ FlowControl128._shape = Shape(
     Member("reserved", bool, reserved=True),
     size=2,
     build=_Build,
+    finder=finder(b"", 3),
     steady=True,
     changes=True,
 )
@@ -2154,6 +2159,7 @@ Interrupt._shape = Shape(
     Member("identifier", bytes),
     Member("user_data", bytes),
     build=_Build,
+    finder=finder(b"#", 2),
     steady=True,
     changes=True,
     keeps=True,
@@ -2167,6 +2173,7 @@ InterruptConfirmation._shape = Shape(
     Member("identifier", bytes),
     size=1,
     build=_Build,
+    finder=finder(b"'", 2),
     steady=True,
     changes=True,
 )
@@ -2177,6 +2184,7 @@ CallRequest._shape = Shape(
     Member("identifier", bytes),
     Member("call", Call),
     build=_Build,
+    finder=finder(b"\x0b", 2),
     streams=True,
     linked=True,
     changes=True,
@@ -2191,6 +2199,7 @@ CallAccepted._shape = Shape(
     Member("identifier", bytes),
     Member("call", Call, optional=True),
     build=_Build,
+    finder=finder(b"\x0f", 2),
     streams=True,
     linked=True,
     changes=True,
@@ -2207,6 +2216,7 @@ ClearRequest._shape = Shape(
     Member("diagnostic", Diagnostic, optional=True),
     Member("call", Call, optional=True),
     build=_Build,
+    finder=finder(b"\x13", 2),
     streams=True,
     linked=True,
     changes=True,
@@ -2221,6 +2231,7 @@ ClearConfirmation._shape = Shape(
     Member("identifier", bytes),
     Member("call", Call, optional=True),
     build=_Build,
+    finder=finder(b"\x17", 2),
     streams=True,
     linked=True,
     changes=True,
@@ -2316,6 +2327,7 @@ PacketSize._shape = Shape(
     Member("from_calling"),
     size=2,
     build=_Build,
+    finder=finder(b"", 2),
     steady=True,
     changes=True,
 )
@@ -2327,6 +2339,7 @@ WindowSize._shape = Shape(
     Member("from_calling"),
     size=2,
     build=_Build,
+    finder=finder(b"", 8),
     steady=True,
     changes=True,
 )
@@ -2353,6 +2366,7 @@ ResetRequest._shape = Shape(
     Member("cause", ResetCause),
     Member("diagnostic", Diagnostic, optional=True),
     build=_Build,
+    finder=finder(b"\x1b", 2),
     steady=True,
     changes=True,
     needs_end=True,
@@ -2364,6 +2378,7 @@ ResetConfirmation._shape = Shape(
     Member("identifier", bytes),
     size=1,
     build=_Build,
+    finder=finder(b"\x1f", 2),
     steady=True,
     changes=True,
 )
@@ -2375,6 +2390,7 @@ RestartRequest._shape = Shape(
     Member("cause", RestartCause),
     Member("diagnostic", Diagnostic, optional=True),
     build=_Build,
+    finder=finder(b"\xfb", 2),
     steady=True,
     changes=True,
     needs_end=True,
@@ -2386,6 +2402,7 @@ RestartConfirmation._shape = Shape(
     Member("identifier", bytes),
     size=1,
     build=_Build,
+    finder=finder(b"\xff", 2),
     steady=True,
     changes=True,
 )
@@ -2397,6 +2414,7 @@ DiagnosticReport._shape = Shape(
     Member("diagnostic", Diagnostic),
     Member("explanation", bytes),
     build=_Build,
+    finder=finder(b"\xf1", 2),
     steady=True,
     changes=True,
     keeps=True,

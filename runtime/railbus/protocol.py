@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 from construct import ConstructError
@@ -47,12 +48,12 @@ class Protocol:
     line_code: "LineCode | None" = None
     ways: Mapping[bool | None, "Protocol"] = field(default_factory=dict)
     """With its `-direction` parameter set, by whether a message goes to the server."""
+    reader: Callable[[], Any] | None = None
+    """Makes the codec's reader, which also finds the next message after noise or damage."""
 
     @classmethod
-    def of(cls, top: Any, given: Mapping[str, Any], layer: Callable[[], Any] | None = None) -> Self:
+    def of(cls, top: Any, given: Mapping[str, Any]) -> Self:
         """Takes those of the `given` parameters that the spec has, as values or as text."""
-        from railbus.decoding.measuring import Measure
-
         about = top._about
         kinds = about["parameters"]
         parameters = {name: _value(name, given[name], kinds[name]) for name in kinds if name in given}
@@ -60,12 +61,15 @@ class Protocol:
         line_code = _line_code(about["id"], about["dissector"])
         ways: dict[bool | None, Protocol] = {}
         if (way := about.get("direction")) and way[0] not in parameters:
-            ways = {True: cls.of(top, {**given, way[0]: way[1]}, layer)}
-            ways[False] = cls.of(top, {**given, way[0]: way[2]}, layer)
+            ways = {True: cls.of(top, {**given, way[0]: way[1]})}
+            ways[False] = cls.of(top, {**given, way[0]: way[2]})
+        # The bare messages of a line code are not on a line, and so have no noise between them.
+        is_cut_otherwise = line_code and (line_code.measure or about["size"])
         return cls(
             about["dissector"],
             size=about["size"] or None,
-            measure=(line_code and line_code.measure) or Measure(top, parameters, layer),
+            measure=(line_code and line_code.measure) or partial(_measure, top, parameters),
+            reader=None if is_cut_otherwise else partial(top.codec.reader, **parameters),
             splits_files=not about["is_file"] or bool(about["tcp"]),
             udp=about["udp"],
             tcp=about["tcp"],
@@ -129,6 +133,14 @@ class Protocol:
         except ConstructError as error:
             raise ValueError(str(error)) from None
         return replace(self, parameters={**self.parameters, **{name: getattr(value, name) for name in given}})
+
+
+def _measure(top: Any, parameters: Mapping[str, Any], data: bytes) -> int:
+    _, stop, missing = top.codec.reader(**parameters).measure(data, 0, len(data))
+    if missing:
+        raise Incomplete(missing)
+    # If nothing tells where the next message starts, this one takes all that has come.
+    return int(stop) or len(data)
 
 
 def _line_code(spec_id: str, dissector: str) -> "LineCode | None":

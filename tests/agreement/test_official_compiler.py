@@ -3,7 +3,9 @@
 import io
 import runpy
 import subprocess
+import sys
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 from construct import ConstructError
@@ -20,6 +22,15 @@ from support.tools import NODE, need_node_package
 pytestmark = pytest.mark.parametrize("name", bundled_specs())
 
 
+class Nibbles:
+    """To Kaitai, `railspec.nibbles` is a custom process."""
+
+    def decode(self, data):
+        if any(code >> 4 != code & 15 ^ 15 for code in data):
+            raise ValueError("not a nibble and its complement")
+        return bytes(high & 0xF0 | low >> 4 for high, low in zip(data[::2], data[1::2], strict=True))
+
+
 @pytest.fixture(scope="module")
 def official(tmp_path_factory):
     """Gives the values that the official compiler's Python reads from a message."""
@@ -28,7 +39,12 @@ def official(tmp_path_factory):
     command = ["node", NODE / "compile_kaitai.js", folder, *bundled_specs().values()]
     result = subprocess.run(command, capture_output=True, text=True, timeout=300)
     assert result.returncode == 0, result.stderr
-    kinds = {name: runpy.run_path(str(folder / f"{name}.py"))[camel_case(name)] for name in bundled_specs()}
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(folder)
+        modules = {name: runpy.run_path(str(folder / f"{name}.py")) for name in bundled_specs()}
+    del sys.modules["abus"]
+    modules["abus_frame"]["AbusFrame"]._read.__globals__["railspec"] = SimpleNamespace(Nibbles=Nibbles)
+    kinds = {name: module[camel_case(name)] for name, module in modules.items()}
 
     def read(spec, message):
         arguments = [message.parameters.get(each.name, each.default.value) for each in spec.root.parameters]

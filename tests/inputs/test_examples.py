@@ -41,6 +41,7 @@ def test_the_manuals_examples_print_what_it_shows(railspec):
     shown = re.findall(
         r"\$ echo (.*?) \| railspec (.*?)\n(.*?)```", (ROOT / "docs/decoding.md").read_text(), re.DOTALL
     )
+    shown = [each for each in shown if ".ksy" not in each[1]]
     assert len(shown) == 2
     for text, arguments, output in shown:
         assert railspec(*arguments.split(), stdin=shlex.split(text)[0]).text.strip() == output.strip()

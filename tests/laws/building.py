@@ -61,8 +61,9 @@ def send(packet):
 
 
 def _may_differ(trial, tree, built, sent):
-    """The layer does not pad to a length that was given, and has its own choice for a switch left out."""
-    is_padded = sent and len(sent) < len(built) and "'_rest'" in repr(trial.Value.parse(built).to_dict())
+    """The layer does not pad or cut to a length that was given, and has its own choice for a switch left out."""
+    fields = repr(trial.Value.parse(built).to_dict())
+    is_padded = sent and ("'_rest'" in fields or ":skipped" in fields)
     items = (
         each
         for _, member, item in places(tree)
@@ -128,6 +129,8 @@ def check_edit(trial, data):
     if trial.random.random() < 0.5:
         return
     computed = {path: None for path, member, _ in own_places(tree) if role(member.name) in COMPUTED}
+    if any(edits.get(path) is not None for path in computed):
+        return  # The layer sends what the codec would compute anew.
     text += "".join(f"; del {path_text(path)}" for path in computed)
     with trial.watching("an edit of the layer", data, text):
         value, packet = trial.Value.parse(data), trial.Layer(data)
@@ -139,7 +142,7 @@ def check_edit(trial, data):
                 setattr(at(packet, path[:-1]), path[-1], made_with(trial.layers, item))
         built = build(trial, value, "3 edit", data, text)
         sent, wrong = send(packet)
-        if built is None or sent == built or _may_differ(trial, trial.tree(value), built, None):
+        if built is None or sent == built or _may_differ(trial, trial.tree(value), built, sent):
             return
         # The two may keep different padding of what they read, so only the meaning must be the same.
         try:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from ipaddress import IPv4Address, ip_address
 
 from laws.looks import look_difference
+from laws.scope import role
 from laws.trees import Tree, places
 from support import tshark
 
@@ -54,6 +55,9 @@ def shown_difference(spec, tree, packet):
             shown[found[-1]].append(parts[-1] if parts[-1] in types else item.value)
     for name in sorted(expected.keys() | shown.keys()):
         items, texts = expected[name], shown[name]
+        # Wireshark shows the instances of a value after those of the values in it.
+        if role(name) == "i" and all(type(each) is int for each in items) and all(map(str.isdigit, texts)):
+            items, texts = sorted(items), sorted(texts, key=int)
         if not name.startswith("_") and (len(items) != len(texts) or not all(map(shows, texts, items))):
             return f"{name}: codec: {items}; tshark: {texts}"
     return None

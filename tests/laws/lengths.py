@@ -69,7 +69,7 @@ def digits(scope, role):
 
 
 def vlq(scope, role):
-    name = f"vlq_base128_{scope.pick('le', 'be')}"
+    name = f"vlq_base128_{scope.root.vlq_order}"
     imports = scope.root.meta.setdefault("imports", [])
     imports += [] if name in imports else [name]
     scope.takes_bits = True

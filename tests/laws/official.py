@@ -2,6 +2,7 @@
 
 import importlib
 import io
+import re
 import subprocess
 import sys
 
@@ -16,6 +17,12 @@ from support.tools import NODE
 class Stream(KaitaiStream):
     was_asked_in_last_byte = False
 
+    has_lost_bits = is_in_sequence = False
+
+    def seek(self, n):
+        Stream.has_lost_bits |= self.bits_left > 0 and Stream.is_in_sequence
+        super().seek(n)
+
     def is_eof(self):
         Stream.was_asked_in_last_byte |= self.bits_left > 0 and self.pos() == self.size()
         return super().is_eof()
@@ -28,6 +35,10 @@ def has_padding_field(spec):
 
 def check_official(trials, folder):
     """All in one run of the compiler, which is slow to start."""
+    # These two keys change which bytes a field has, and the official compiler knows neither.
+    trials = [
+        each for each in trials if not re.search(r"railspec\.|-size-bits", each.path.read_text("utf-8"))
+    ]
     output = folder / "official"
     output.mkdir()
     command = ["node", NODE / "compile_kaitai.js", output, *(trial.path for trial in trials)]
@@ -54,11 +65,15 @@ def compare(trial, kind, reading):
     # Kaitai ignores `-checksum`. A fault that ends the reading is another one, even in a checksum's field.
     faults = [str(fault) for fault in reading.faults if role(fault.path.rpartition(".")[2]) != "sum"]
     faults += [] if reading.tree else [str(reading.faults[-1])]
-    Stream.was_asked_in_last_byte = False
+    Stream.was_asked_in_last_byte, Stream.has_lost_bits, Stream.is_in_sequence = False, False, True
     try:
-        theirs, fault = tree_of(trial.spec, kind(Stream(io.BytesIO(reading.data))), True, get), None
+        value, Stream.is_in_sequence = kind(Stream(io.BytesIO(reading.data))), False
+        theirs, fault = tree_of(trial.spec, value, True, get), None
     except Exception as error:
         theirs, fault = None, f"{type(error).__name__}: {error}"
+    if Stream.has_lost_bits:
+        # Kaitai's Python forgets a begun byte when it looks ahead.
+        return
     if Stream.was_asked_in_last_byte and has_padding_field(trial.spec):
         # The bits that fill the last byte of a run are a field here, so the stream ends. Kaitai's does not.
         return

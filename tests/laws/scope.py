@@ -30,6 +30,8 @@ class Scope:
         # Expressions for small integers that are present and read by now.
         self.numbers = []
         self.is_closed = False
+        # One a spec, as the official compiler's classes of the two cannot be told apart.
+        self.vlq_order = random.choice(["le", "be"])
         self.takes_bits = False
 
     def chance(self, share):

@@ -96,7 +96,7 @@ def process(scope, keys):
         return keys
     forms = ["xor(0x55)", "xor([1, 2])", "xor(key)", "rol(3)", "ror(1)"]
     if not isinstance(keys.get("size"), int) and not keys.keys() & {"terminator", "pad-right"}:
-        forms += ["zlib", "zlib"]
+        forms += ["zlib", "zlib", f"railspec.{scope.pick(*OWN_PROCESSES)}"]
     form = scope.pick(*forms)
     return keys | {"process": f"xor({scope.number()})" if form == "xor(key)" else form}
 
@@ -270,7 +270,69 @@ def chain(scope, is_last):
     scope.add("f", {"type": link.seq[-1]["type"]})
 
 
-PIECES = {field: 30, bit_run: 4, packed_digits: 0.6, magic: 1, padding: 2, computed: 0.7, chain: 1}
+def stuffed(scope, is_last):
+    name, terminator = scope.pick(("slip", 0xC0), ("cobs", 0), ("hdlc", 0x7E), ("nibbles", 3))
+    keys = {"type": new_type(scope, True, False)} if scope.depth < 2 and scope.chance(0.5) else {}
+    scope.add("f", {**keys, "terminator": terminator, "process": f"railspec.{name}"})
+
+
+def trimmed(scope, is_last):
+    def whole():
+        part = Scope(scope.random, scope)
+        for _ in range(scope.pick(1, 2, 3)):
+            part.add("f", {"type": scope.pick("u1", "u2", "u4")})
+        return scope.declare(part)
+
+    kind = (
+        whole()
+        if scope.chance(0.5)
+        else {"switch-on": scope.add("tag", {"type": "u1"}), "cases": {0: whole(), 1: whole()}}
+    )
+    scope.add("f", {"type": kind, "size": scope.add("len", {"type": "u1"}), "process": "railspec.trim_zeros"})
+
+
+def sized_in_bits(scope, is_last):
+    def packet():
+        part = Scope(scope.random, scope)
+        for _ in range(scope.pick(1, 2)):
+            keys = bits(part)
+            part.add(
+                "f",
+                keys
+                | (
+                    {"repeat": "expr", "repeat-expr": part.add("len", {"type": "b2"})}
+                    if part.chance(0.3)
+                    else {}
+                ),
+            )
+        return scope.declare(part)
+
+    kind = (
+        packet()
+        if scope.chance(0.5)
+        else {"switch-on": scope.add("tag", {"type": "b2"}), "cases": {0: packet(), 1: packet()}}
+    )
+    size = (
+        12
+        if scope.chance(0.15)
+        else scope.add("len", {"type": scope.pick("b7", "u1")}) + scope.pick("", " - 3")
+    )
+    scope.add("f", {"type": kind, "-size-bits": size})
+
+
+OWN_PROCESSES = "slip", "cobs", "hdlc", "nibbles", "trim_zeros(3)"
+PIECES = {
+    stuffed: 0.8,
+    trimmed: 0.6,
+    sized_in_bits: 1.2,
+    field: 30,
+    bit_run: 4,
+    packed_digits: 0.6,
+    magic: 1,
+    padding: 2,
+    computed: 0.7,
+    chain: 1,
+}
 
 
 def checksum(scope):
@@ -283,9 +345,16 @@ def checksum(scope):
         ("u2", {"algorithm": "crc", "polynomial": 0x1021, "initial": 0xFFFF}),
         ("u4", {"algorithm": "crc", "polynomial": 0x04C11DB7, "xor-out": 0xFFFFFFFF}),
         ("b4", {"algorithm": "crc", "polynomial": 3}),
+        ("u2", {"algorithm": scope.pick("crc-16/modbus", "crc-16/mcrf4xx", "fletcher-16")}),
+        ("u2", {"algorithm": "fletcher", "modulo": 256}),
+        ("u4", {"algorithm": scope.pick("adler-32", "crc-32/iscsi")}),
+        (None, {"algorithm": scope.pick("crc-16/arc", "sum")}),
     )
+    if scope.chance(0.25):
+        keys[scope.pick("initial", "extra")] = scope.number() + scope.pick("", " * 257")
     at = scope.pick(len(scope.seq), scope.random.randint(0, len(scope.seq)))
-    entry = {"id": scope.name("sum"), "type": kind, "-checksum": keys}
+    at = len(scope.seq) if any(isinstance(keys.get(key), str) for key in ("initial", "extra")) else at
+    entry = {"id": scope.name("sum"), **({"type": kind} if kind else {"size": 2}), "-checksum": keys}
     scope.seq.insert(at, entry)
     if at == 0 or scope.chance(0.4):
         first, last = sorted(scope.random.sample(range(len(scope.seq)), 2))

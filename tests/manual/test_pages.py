@@ -9,7 +9,15 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 @pytest.mark.parametrize(
-    "name", ["README.md", "docs/codecs.md", "docs/decoding.md", "docs/scapy.md", "docs/structs.md"]
+    "name",
+    [
+        "README.md",
+        "docs/codecs.md",
+        "docs/decoding.md",
+        "docs/scapy.md",
+        "docs/structs.md",
+        "docs/streams.md",
+    ],
 )
 def test_examples_print_what_the_page_shows(name, monkeypatch):
     monkeypatch.chdir(ROOT)

@@ -1,4 +1,4 @@
-"""The tutorial, followed step by step."""
+"""The tutorial and the examples, followed step by step."""
 
 import doctest
 import os
@@ -7,17 +7,21 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from support.tools import ROOT, need_tool
 
 BLOCK = re.compile(r"(?:Save this as `(\S+)`[^`]*?)?```(\w+)\n(.*?)```", re.DOTALL)
 
 
-def test_every_command_prints_what_the_page_shows(tmp_path):
+@pytest.mark.parametrize(("page", "count"), [("tutorial.md", 7), ("examples.md", 5)])
+def test_every_command_prints_what_the_page_shows(tmp_path, page, count):
     need_tool("tshark")
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     environment = {**os.environ, "PATH": path, "HOME": str(tmp_path)}
     commands = 0
-    for name, language, text in BLOCK.findall((ROOT / "docs" / "tutorial.md").read_text("utf-8")):
+    for name, language, text in BLOCK.findall((ROOT / "docs" / page).read_text("utf-8")):
         if language != "console":
             (tmp_path / name).write_text(text, "utf-8")
             continue
@@ -28,4 +32,4 @@ def test_every_command_prints_what_the_page_shows(tmp_path):
             assert result.returncode == 0, result.stderr
             assert doctest.OutputChecker().check_output(shown, result.stdout, doctest.ELLIPSIS), result.stdout
             commands += 1
-    assert commands == 7
+    assert commands == count

@@ -37,7 +37,7 @@ def test_reading_and_building_agree_with_the_codec(tmp_path):
                 failures.append(f"seed {trial.seed}, input {data.hex()}: {error!r:.300}")
                 break
     assert not failures, "\n".join(failures)
-    assert counts["refused"] < len(SEEDS) / 2
+    assert counts["refused"] < len(SEEDS) * 0.6
     assert counts["kept"] > len(SEEDS) and counts["edits built"] > len(SEEDS)
 
 

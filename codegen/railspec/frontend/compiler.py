@@ -11,6 +11,7 @@ from railspec.frontend.lowering.bits import group_bits
 from railspec.frontend.lowering.derivations import Tags, derive
 from railspec.frontend.lowering.relations import relate
 from railspec.frontend.lowering.widths import measure
+from railspec.frontend.lowering.zeros import size_zeros
 from railspec.frontend.resolver import Resolver
 from railspec.frontend.scope import Scope
 from railspec.frontend.structs import read_spec
@@ -40,7 +41,7 @@ def try_compile(path: Path, include: Sequence[Path], diagnostics: Diagnostics) -
             resolver = Resolver(load_files(path, include, diagnostics), diagnostics)
             spec = read_spec(resolver)
             if diagnostics.count == faults:
-                spec = derive(relate(measure(group_bits(spec))), partial(_implied, resolver))
+                spec = derive(relate(size_zeros(measure(group_bits(spec)))), partial(_implied, resolver))
         except RecursionError:
             message = "types or instances build on each other in a chain that is too long"
             raise m.SpecError(m.Location(str(path)), message) from None

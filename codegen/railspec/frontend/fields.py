@@ -9,10 +9,11 @@ from typing import Any
 
 from railspec import model as m
 from railspec.frontend import keys
+from railspec.frontend.checksums import content_size, read_checksum
 from railspec.frontend.declarations import MemberDeclaration, read_docs
+from railspec.frontend.digits import read_digits
 from railspec.frontend.encodings import unit_size
 from railspec.frontend.expressions import types
-from railspec.frontend.extensions import read_checksum, read_digits
 from railspec.frontend.layouts import LayoutReader
 from railspec.frontend.nodes import Mapping, Node
 from railspec.frontend.resolver import Resolver
@@ -59,9 +60,7 @@ class FieldReader:
             self._set_from(
                 "-digits", "digits", lambda _: read_digits(member, self.field.layout, self.diagnostics)
             )
-            self._set_from(
-                "-checksum", "checksum", lambda _: read_checksum(member, self.field.layout, self.diagnostics)
-            )
+            self._set_from("-checksum", "checksum", lambda _: read_checksum(scope, member, self.field.layout))
             self._set("default", self._default)
         return self.field
 
@@ -87,7 +86,10 @@ class FieldReader:
         self.node.allow(allowed, self.diagnostics, where)
 
     def _read_layout(self) -> None:
-        self._set("layout", LayoutReader(self.item_scope, self.member).layout)
+        reader = LayoutReader(self.item_scope, self.member)
+        self._set("layout", reader.layout)
+        if layout := self.field.layout:
+            self._set_from("-size-bits", "bit_size", lambda _: reader.bit_size(layout))
         self._set("repeat", self._repeat)
         self._set_from("contents", "contents", contents_bytes)
         if self.field.contents is not None:
@@ -186,7 +188,7 @@ class FieldReader:
         if isinstance(layout, m.Framed):
             frame = layout.frame
             layout = layout.inner
-        size = frame.fixed_size or 0
+        size = (content_size(frame) if frame.process and frame.process.own_name else frame.fixed_size) or 0
         size = 0 if frame.trims or size > _LARGEST_DEFAULT else size
         ending = frame.terminator if frame.terminator and frame.include else b""
         match layout:

@@ -16,7 +16,7 @@ PARAMETER = _SHOWN | {"id", "type", "enum", "-default"}
 VALUE_INSTANCE = _SHOWN | {"value", "if", "enum"}
 FIELD = _SHOWN | {
     *("id", "type", "if", "repeat", "valid", "terminator", "consume", "include", "eos-error"),
-    *("-default", "-reserved", "-checksum", "-digits", "-dissector", "-flags-from"),
+    *("-default", "-reserved", "-checksum", "-digits", "-dissector", "-flags-from", "-size-bits"),
 }
 POSITIONAL = {"pos", "io"}
 SIZED = {"size", "size-eos", "pad-right"}

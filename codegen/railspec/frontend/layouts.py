@@ -5,7 +5,7 @@ from dataclasses import replace
 from railspec import model as m
 from railspec.frontend import keys
 from railspec.frontend.declarations import MemberDeclaration, TypeDeclaration
-from railspec.frontend.diagnostics import AlreadyReported
+from railspec.frontend.diagnostics import AlreadyReported, suggestion
 from railspec.frontend.encodings import codec_name, unit_size
 from railspec.frontend.expressions import types
 from railspec.frontend.expressions.checker import Checker, operation
@@ -16,7 +16,12 @@ from railspec.frontend.resolver import Reference
 from railspec.frontend.scope import Scope
 from railspec.frontend.sizeof import contents_bytes
 
-_BUILT_IN_PROCESSES = {"xor": 1, "rol": 1, "ror": 1, "zlib": 0}
+# With the numbers of arguments that each takes.
+_BUILT_IN_PROCESSES = {
+    **dict.fromkeys(("xor", "rol", "ror"), (1,)),
+    **dict.fromkeys(("zlib", "railspec.slip", "railspec.cobs", "railspec.hdlc", "railspec.nibbles"), (0,)),
+    "railspec.trim_zeros": (0, 1),
+}
 
 
 def byte_order(node: Node) -> m.ByteOrder:
@@ -35,6 +40,26 @@ def switch_cases(scope: Scope, node: Mapping) -> tuple[m.Expr, list[tuple[m.Expr
     if len(cases) < len(entries):
         raise AlreadyReported
     return on, cases
+
+
+def read_process(scope: Scope, node: Node) -> m.Process:
+    source = Source.of(node, "a process")
+    *path, call = source.parse("process").children
+    name, given = ".".join(map(str, path)), call.children if call else []
+    checker = Checker(scope, source)
+    arguments = tuple(map(checker.check, given))
+    if name not in _BUILT_IN_PROCESSES:
+        if name.startswith("railspec."):
+            hint = suggestion(name, _BUILT_IN_PROCESSES)
+            warning = m.SpecError(node.location, f"`{name}` is not built in, and so needs a hook", hint)
+            scope.diagnostics.warn(warning)
+        return m.Process(name, arguments, custom=True)
+    if len(given) not in (counts := _BUILT_IN_PROCESSES[name]):
+        message = f"`{name}` takes {' or '.join(map(str, counts))} arguments, not {len(given)}"
+        raise m.SpecError(node.location, message)
+    if arguments and not (name == "xor" and arguments[0].type == types.BYTES):
+        checker.expect(given[0], m.IntType())
+    return m.Process(name, arguments)
 
 
 class LayoutReader:
@@ -64,6 +89,19 @@ class LayoutReader:
         if type is None:
             return m.Framed(self._required_frame(), m.Blob())
         return self._of(self.scope.resolver.reference(type, self.member.owner))
+
+    def bit_size(self, layout: m.Layout) -> m.BitSize:
+        node, cases = self.node["-size-bits"], layout.cases if isinstance(layout, m.Switch) else ()
+        items = [case.layout for case in cases] or [layout]
+        if self.member.role != "sequence" or not all(isinstance(each, m.Nested) for each in items):
+            message = (
+                "`-size-bits` is for a field of `seq` that is a type or a switch of types, with no `size`"
+            )
+            raise m.SpecError(self.node.key("-size-bits"), message)
+        size, order = self.scope.folded(node, m.IntType()), self.member.owner.setting("bit-endian")
+        if isinstance(size, m.Literal) and int(size.value) < 0:
+            raise m.SpecError(node.location, f"the size {size.value!r} is negative")
+        return m.BitSize(size, byte_order(order) if order else "be")
 
     def _switch(self, node: Mapping) -> m.Layout:
         on, choices = switch_cases(self.scope, node)
@@ -176,19 +214,5 @@ class LayoutReader:
             node.flag("consume", True),
             node.flag("eos-error", True),
             node["pad-right"].integer(0, 255) if "pad-right" in node else None,
-            self._process(Source.of(node["process"], "a process")) if "process" in node else None,
+            read_process(self.scope, node["process"]) if "process" in node else None,
         )
-
-    def _process(self, source: Source) -> m.Process:
-        *path, call = source.parse("process").children
-        name, given = ".".join(map(str, path)), call.children if call else []
-        checker = Checker(self.scope, source)
-        arguments = tuple(map(checker.check, given))
-        if name not in _BUILT_IN_PROCESSES:
-            return m.Process(name, arguments, custom=True)
-        if len(given) != _BUILT_IN_PROCESSES[name]:
-            message = f"`{name}` takes {_BUILT_IN_PROCESSES[name]} arguments, not {len(given)}"
-            raise m.SpecError(source.node.location, message)
-        if arguments and not (name == "xor" and arguments[0].type == types.BYTES):
-            checker.expect(given[0], m.IntType())
-        return m.Process(name, arguments)

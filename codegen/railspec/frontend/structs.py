@@ -57,6 +57,12 @@ def _struct(resolver: Resolver, declared: TypeDeclaration, name: str) -> m.Struc
             struct = replace(struct, summary=scope.expression(node["to-string"], types.STR))
     for number, field in enumerate(struct.fields):
         later = {each.name: each for each in struct.fields[number + 1 :]}
+        if field.checksum:
+            # It is verified once all that it covers has been read.
+            names = [each.name for each in struct.fields]
+            later = {
+                name: later[name] for name in later if names.index(name) > names.index(field.checksum.last)
+            }
         for part in (part for expr in field.expressions() for part in m.walk(expr)):
             if isinstance(part, m.Member) and isinstance(part.owner, m.This) and part.name in later:
                 message = f"`{field.name}` uses `{part.name}`, which is read after it"

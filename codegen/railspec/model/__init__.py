@@ -24,7 +24,7 @@ from railspec.model.expressions import (
     rewritten,
     walk,
 )
-from railspec.model.fields import Check, Checksum, Docs, Field, PackedDigits, Repeat
+from railspec.model.fields import BitSize, Check, Checksum, Docs, Field, PackedDigits, Repeat
 from railspec.model.layouts import (
     Bits,
     BitSlot,
@@ -79,6 +79,7 @@ __all__ = [
     "ArrayType",
     "Binary",
     "Bindings",
+    "BitSize",
     "BitSlot",
     "Bits",
     "Blob",

@@ -7,7 +7,17 @@ from dataclasses import dataclass
 from typing import Literal as OneOf
 
 from railspec.model.expressions import Expr
-from railspec.model.layouts import Fill, Framed, Layout, Nested, Opaque, Switch, walk_layout
+from railspec.model.layouts import (
+    ByteOrder,
+    Fill,
+    Framed,
+    Layout,
+    Nested,
+    Opaque,
+    Process,
+    Switch,
+    walk_layout,
+)
 from railspec.model.location import Location
 from railspec.model.values import ArrayType, ValueType
 
@@ -47,10 +57,11 @@ class Checksum:
     """A checksum over the bytes from field `first` to field `last`; its own bytes count as zeros.
 
     Each byte is masked with `mask`. The result is reduced by `modulo`, cut to `width` bits and XORed
-    with `xor_out`. `internet` is the complemented sum of RFC 1071.
+    with `xor_out`. `internet` is the complemented sum of RFC 1071. `fletcher` has the sum of the bytes in
+    its lower half and the sum of those sums in its upper half, and `modulo` reduces each.
     """
 
-    algorithm: OneOf["xor", "sum", "internet", "crc"]
+    algorithm: OneOf["xor", "sum", "internet", "fletcher", "crc", "hook"]
     first: str
     last: str
     width: int
@@ -61,6 +72,31 @@ class Checksum:
     reflect_in: bool = False
     reflect_out: bool = False
     xor_out: int = 0
+    size: int = 0
+    """If the field is bytes, their number. They hold the result, its highest byte first."""
+    seed: Expr | None = None
+    """An `initial` that is no constant."""
+    extra: Expr | None = None
+    """Bytes, or an integer for its lowest byte, that count as following those which are covered."""
+    decoded: Process | None = None
+    """The covered bytes go through this process first."""
+    hook: Process | None = None
+
+    @property
+    def may_fail(self) -> bool:
+        return bool(self.hook or self.decoded or self.expressions())
+
+    def expressions(self) -> tuple[Expr, ...]:
+        return (*filter(None, [self.seed, self.extra]), *(self.hook.arguments if self.hook else ()))
+
+
+@dataclass(frozen=True, slots=True)
+class BitSize:
+    """An item takes `size` bits from wherever the stream stands. Those that it leaves unread are skipped."""
+
+    size: Expr
+    order: ByteOrder
+    fill: Fill | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,6 +124,7 @@ class Field:
     """Of one item; None for a parameter and for a value instance."""
     condition: Expr | None = None
     repeat: Repeat | None = None
+    bit_size: BitSize | None = None
     checks: tuple[Check, ...] = ()
     contents: bytes | None = None
     """The fixed bytes of `contents`, which `checks` tests too."""
@@ -134,6 +171,8 @@ class Field:
     def fills(self) -> Iterator[Fill]:
         if self.repeat and self.repeat.fill:
             yield self.repeat.fill
+        if self.bit_size and self.bit_size.fill:
+            yield self.bit_size.fill
         for layout in walk_layout(self.layout):
             if isinstance(layout, Framed) and layout.frame.fill:
                 yield layout.frame.fill
@@ -144,6 +183,8 @@ class Field:
         """Every expression that reading the field may evaluate."""
         found = [self.condition, self.value, self.position, self.stream]
         found += [check.test for check in self.checks]
+        found += self.checksum.expressions() if self.checksum else ()
+        found += [self.bit_size.size] if self.bit_size else []
         if self.repeat:
             found += [self.repeat.count, self.repeat.until]
         for layout in walk_layout(self.layout):

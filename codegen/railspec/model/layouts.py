@@ -94,9 +94,15 @@ class Opaque:
 @dataclass(frozen=True, slots=True)
 class Process:
     name: str
-    """`xor` (an integer or bytes), `rol`, `ror` (each byte, by an integer), `zlib`, or a hook's name."""
+    """`xor` (an integer or bytes), `rol`, `ror` (each byte, by an integer), `zlib`, one of railspec's
+    own such as `railspec.slip`, or a hook's name."""
     arguments: tuple[Expr, ...] = ()
     custom: bool = False
+
+    @property
+    def own_name(self) -> str:
+        """For one of railspec's own, what follows `railspec.`."""
+        return "" if self.custom else self.name.partition(".")[2]
 
     @property
     def keeps_size(self) -> bool:

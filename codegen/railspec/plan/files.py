@@ -1,7 +1,6 @@
-"""What tells a file or a stream apart: the bytes it starts with, and whether a message has an end."""
+"""Whether a message can lie beyond its sequence, so that nothing tells where the next would start."""
 
 from railspec import model as m
-from railspec.plan.places import fixed_contents
 
 
 def reads_beyond_sequence(spec: m.Spec) -> bool:
@@ -55,11 +54,3 @@ def _unframed_types(layout: m.Layout | None) -> set[str]:
     if isinstance(layout, m.Switch):
         return {key for case in layout.cases for key in _unframed_types(case.layout)}
     return {layout.key} if isinstance(layout, m.Nested) else set()
-
-
-def magic(spec: m.Spec) -> bytes:
-    """The `contents` that every message starts with."""
-    found = b""
-    for offset, contents in fixed_contents(spec, spec.root):
-        found += contents if offset == len(found) else b""
-    return found

@@ -84,6 +84,7 @@ class Effects:
             if isinstance(each, m.Framed) and each.frame.fill
         }
         sizes |= {field.repeat.count} if field.repeat and field.repeat.fill else set()
+        sizes |= {field.bit_size.size} if field.bit_size and field.bit_size.fill else set()
         switch, checks = switch_of(field), [check.test for check in field.checks]
         found = [expr for expr in field.expressions() if expr not in sizes and expr not in checks]
         found += [fill.formula for fill in fills] + [field.default] * bool(field.condition and field.default)  # type: ignore[list-item]
@@ -200,7 +201,7 @@ class Orderer:
     def _can_encode(self, field: m.Field) -> bool:
         """Whether its bytes can be made before those of the fields in front of it."""
         traits, layout = self.traits, field.layout
-        if field.repeat or isinstance(layout, m.Switch):
+        if field.repeat or field.bit_size or isinstance(layout, m.Switch):
             return False
         if traits.has_loose_bits(self.struct) and any(
             each.key in traits.bit_users for each in nested_in(layout)

@@ -56,7 +56,7 @@ class BitFlow:
             if isinstance(field.layout, m.Switch)
             else [field.layout]
         )
-        leaves = any(self.goes_on(each) for each in layouts if each)
+        leaves = bool(field.bit_size) or any(self.goes_on(each) for each in layouts if each)
         before = self.begun or bool(leaves and field.repeat)
         is_certain = not (field.condition or field.repeat or isinstance(field.layout, m.Switch))
         self.begun = leaves or (self.begun and not is_certain)
@@ -151,6 +151,8 @@ class ReadPlanner:
             yield s.Block(field, block, count)
             return
         steps = self._item(field, field.layout, (), begun, self._checks(field))
+        if field.bit_size:
+            steps = (s.BitWindow(field, self.facts.term(field.bit_size.size, self.struct), steps),)
         until = self.facts.any_term(repeat.until) if repeat else None
         yield from [s.Loop(field, count, until, steps, field.may_be_empty)] if repeat else steps
 
@@ -204,7 +206,7 @@ class ReadPlanner:
         frame, process = layout.frame, layout.frame.process
         arguments = process.arguments if process else ()
         keeps_arguments = self.facts.keeps_arguments(process)
-        is_lossy = process and (process.custom or process.name == "zlib")
+        is_lossy = process and (process.custom or not process.keeps_size)
         self.keeps |= bool(frame.trims or not frame.eos_error or is_lossy or keeps_arguments)
         nested = keys or tuple(each.key for each in nested_in(layout.inner))
         return s.Window(

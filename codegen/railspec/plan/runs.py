@@ -151,7 +151,8 @@ class Spans:
 
     def _may_end_mid_byte(self, field: m.Field) -> bool:
         shares = (self.spec.types[each.key].shares_bits for each in nested_in(field.layout, framed=False))
-        return any(shares) or any(isinstance(each, m.Bits) for each in m.walk_layout(field.layout))
+        has_bits = field.bit_size or any(isinstance(each, m.Bits) for each in m.walk_layout(field.layout))
+        return bool(has_bits) or any(shares)
 
     def marks(self, unit: Unit, steps: Iterable[Checksum]) -> tuple[list[Mark], list[Mark]]:
         """Those to set before the unit, and after it."""

@@ -7,7 +7,7 @@ from typing import Literal as OneOf
 
 from railspec import model as m
 
-Measured = OneOf["bytes", "items", "parameter"]
+Measured = OneOf["bytes", "items", "bits", "parameter"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,6 +95,8 @@ class Align:
     """To the next whole byte, before a field or at the end of the type. The bits between are kept."""
 
     field: m.Field | None
+    stays: bool = False
+    """On build it only restores those bits, for a checksum: the container may go on in the same byte."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -192,6 +194,17 @@ class Block:
     field: m.Field
     layout: m.Integer | m.Bits
     count: Term | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class BitWindow:
+    """`steps` take the first of `size` bits; the others are skipped and kept. A build `fills` that in."""
+
+    field: m.Field
+    size: Term
+    steps: Steps
+    fills: Steps = ()
+    sources: tuple[m.Member, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -410,6 +423,7 @@ Step = (
     | If
     | Loop
     | Block
+    | BitWindow
     | Mark
     | Check
     | Checksum

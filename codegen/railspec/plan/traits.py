@@ -167,6 +167,7 @@ class Traits:
         every += (
             field.default for struct in self.spec.types.values() for field in struct.fields if field.default
         )
+        every += filter(None, (switch.size for switch in self._switches))
         links = (part for part in self.spec.reach(*every) if isinstance(part, m.Link))
         return {(getattr(part.owner.type, "key", None), part.name) for part in links}
 
@@ -371,11 +372,13 @@ class Traits:
         )
 
     @cached_property
+    def _switches(self) -> list[m.Switch]:
+        fields = (field for struct in self.spec.types.values() for field in struct.fields)
+        return [switch for field in fields if (switch := switch_of(field))]
+
+    @cached_property
     def tagged(self) -> set[tuple[str, str]]:
-        switches = filter(
-            None, (switch_of(field) for struct in self.spec.types.values() for field in struct.fields)
-        )
-        return {tag.identity for switch in switches for case in switch.cases for tag, _ in case.tags}
+        return {tag.identity for switch in self._switches for case in switch.cases for tag, _ in case.tags}
 
     def fills_bytes(self, struct: m.Struct, field: m.Field) -> bool:
         """Whether it is a list of bit fields to the end, whose `-default` length counts a begun byte."""

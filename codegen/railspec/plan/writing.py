@@ -55,6 +55,8 @@ class WritePlanner(FillPlanner):
         if self.flow.begun and not struct.shares_bits:
             steps.append(s.Align(None))
         later = [each for each in self.sums if each.action != "set"]
+        if later and struct.shares_bits and self.flow.begun:
+            steps.append(s.Align(None, stays=True))
         if later and (struct.shares_bits or len(later) > 1):
             steps.append(s.ReadBack("bytes that a checksum covers may change after it is computed"))
         return (*steps, *later, *self.last)
@@ -219,7 +221,7 @@ class WritePlanner(FillPlanner):
         size = (field.width or 0) // 8 if isinstance(field.layout, m.Integer | m.Float | m.Framed) else 0
         if field.checks and not size:
             steps.append(s.Mark(f"{field.name}_at", begun=isinstance(field.layout, m.Bits)))
-        steps += self._item(field, field.layout, (), begun)
+        steps += self._in_bits(field, self._item(field, field.layout, (), begun))
         steps += self._checks(field, -size, "" if size else f"{field.name}_at")
         yield from (
             [s.Loop(field, None, self._term(repeat.until) if repeat.until else None, tuple(steps))]
@@ -227,8 +229,15 @@ class WritePlanner(FillPlanner):
             else steps
         )
 
+    def _in_bits(self, field: m.Field, steps: list[s.Step]) -> list[s.Step]:
+        if not (bits := field.bit_size):
+            return steps
+        fills = self._fill(field, bits.fill, "bits") if bits.fill else []
+        size = self._term(bits.size, self._unsettled(bits.fill))
+        return [s.BitWindow(field, size, tuple(steps), tuple(fills), self._sources(bits.size))]
+
     def _doubt(self, field: m.Field) -> str:
-        traits, is_last = self.traits, field is self.struct.fields[-1]
+        traits, is_last = self.traits, field is self.struct.fields[-1] and not field.bit_size
         if (traits.is_open(field) and not is_last) or (field.repeat and traits.has_open_item(field)):
             return "it may take the bytes of what follows it"
         if field.repeat == m.Repeat() and (field.may_be_empty or self.flow.begun):
@@ -329,7 +338,7 @@ class WritePlanner(FillPlanner):
             field,
             frame,
             self._term(frame.size, self._unsettled(frame.fill)),
-            self._sources(frame.size),
+            self._sources(frame.size) or (frame.fill.targets if frame.fill else ()),
             arguments,
             digits,
         )

@@ -76,8 +76,10 @@ class _Printer:
                 for arm in step.arms:
                     cases = ", ".join(self.text(each) if each else "_" for each in arm.matches)
                     yield from _indented(self.section(f"case {cases}", arm.steps))
-            elif isinstance(step, s.If | s.Loop | s.Seek | s.Window | s.Present | s.Encode):
+            elif isinstance(step, s.If | s.Loop | s.BitWindow | s.Seek | s.Window | s.Present | s.Encode):
                 yield from _indented(self.lines(() if _is_bare(step) else step.steps))
+            if isinstance(step, s.BitWindow):
+                yield from self.lines(step.fills)
             if isinstance(step, s.Run | s.LooseBits | s.Content | s.Call | s.Window):
                 yield from self.lines(step.then)
 
@@ -93,7 +95,7 @@ class _Printer:
             case s.LooseBits():
                 return f"{name} {number_type(step.layout)}, from wherever the last bits ended"
             case s.Align():
-                return "align to a byte"
+                return "restore the kept bits of the last byte" if step.stays else "align to a byte"
             case s.Content():
                 return _with(f"{name} as {self.content(step)}", step.keeps and "keeping its spelling")
             case s.Call():
@@ -111,6 +113,8 @@ class _Printer:
             case s.Block():
                 items = f"all of {name} as {number_type(step.layout)}"
                 return _with(items, self.amount(step.field, step.count))
+            case s.BitWindow():
+                return f"window for {name}: {text(step.size)} bits, of which the unread are skipped"
             case s.Mark():
                 away = f" {'-' if step.bits < 0 else '+'} {width(abs(step.bits))}" * bool(step.bits)
                 return f"mark {step.name} here{away}"
@@ -227,7 +231,8 @@ class _Printer:
         )
 
     def fill(self, step: s.FillIn) -> str:
-        measure = step.parameter[1] if step.parameter else "size" if step.measure == "items" else "_sizeof"
+        names = {"items": "size", "bytes": "_sizeof", "bits": "_bits"}
+        measure = step.parameter[1] if step.parameter else names[step.measure]
         field = m.Member(step.field.type, m.This(m.StructType()), step.field.name)
 
         def named(part: m.Expr) -> m.Expr | None:

@@ -19,6 +19,7 @@ from construct import (  # type: ignore[import-untyped, unused-ignore]
 from .faults import MessageError
 from .reading import OPEN, Stream, new
 from .shapes import Shape
+from .streams import Reader, reader_of
 from .values import build, loaded, read
 
 MAPPED_SIZE = 2**23
@@ -102,6 +103,10 @@ class Codec(Construct):
         if pos != len(data) or getattr(stream, "seekable", bool)():
             stream.seek(pos)
         return value
+
+    def reader(self, **parameters: Any) -> Reader:
+        """Cuts a stream into frames, with `feed(chunk)` and `close()`."""
+        return reader_of(self.shape, parameters)
 
     def _given(self, obj: Any, context: Any) -> Any:
         value = loaded(self.shape, obj)

@@ -6,7 +6,7 @@ from typing import Any
 
 from .faults import Fault, Where
 from .fitting import padded
-from .reading import keep, kept
+from .keeping import keep, kept
 from .writing import Verbatim
 
 
@@ -74,6 +74,12 @@ def kept_width(owner: Any, where: Where) -> int:
 
 def to_digits(number: int, radix: int, width: int) -> str:
     return format(number, f"0{width}{'o' if radix == 8 else 'x' if radix == 16 else 'd'}")
+
+
+def settle(groups: Any) -> None:
+    """Gives the parts of a value from JSON their parameters, which its instances use."""
+    with suppress(Exception):
+        groups._write(bytearray(), 0, groups._shape.build())
 
 
 def to_groups(number: int, kind: Any, instance: str) -> Any:

@@ -77,7 +77,7 @@ class Fitting(Doubting):
             is_ours = any(self.packet(o) is None or o._shape.members[n].derived for o, n in fields)
             if len(data) > size or (is_plain and data) or is_ours:
                 return data
-        elif used > size or (sources and data and not is_closed):
+        elif used > size or (sources and (data or self.is_given(owner, name)) and not is_closed):
             rule = f"takes {plural(used, 'byte')}, but has room for {size}"
             self.misfit(rule, owner, sources) if sources else self.reject(rule)
         if size > (MAX_FUZZED_SIZE if self.wraps and sources else MAX_INFLATED):

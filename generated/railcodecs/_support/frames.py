@@ -9,7 +9,8 @@ from typing import Any
 
 from .faults import Fault, Where, brief
 from .fitting import padded
-from .reading import OPEN, keep, kept
+from .keeping import keep, kept
+from .reading import OPEN
 from .writing import Build, Verbatim
 
 

@@ -33,6 +33,12 @@ class Items(list[Any]):
         return list, (self[:],)
 
 
+class Unfilled(Items):
+    """The list of a new packet. While it is empty, it counts as left out."""
+
+    __slots__ = ()
+
+
 def _editing(method: Callable[..., Any]) -> Any:
     def edit(items: Items, *arguments: Any, **keywords: Any) -> Any:
         items.owner._touch()
@@ -159,7 +165,7 @@ class NestingLayer(Layer):
             vars(child).update({"payload": value.payload.copy()} if value.payload else {})
             return child
         if isinstance(value, list):
-            return Items(
+            return (Unfilled if type(value) is Unfilled else Items)(
                 [each if type(each) is int else self._copied(each, readings) for each in value], self
             )
         return super()._copied(value, readings)

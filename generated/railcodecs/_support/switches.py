@@ -10,7 +10,7 @@ from typing import Any
 from .faults import Fault, brief
 from .fitting import find
 from .guesses import Guessing
-from .reading import keep, kept
+from .keeping import keep, kept
 from .writing import Verbatim
 
 ANY: Any = object()

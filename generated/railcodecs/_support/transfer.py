@@ -13,7 +13,7 @@ from scapy.packet import Packet
 from scapy.volatile import VolatileValue
 
 from .faults import Fault, Where, brief, located
-from .reading import PARSED, Stream, keep, kept, new
+from .reading import PARSED, Stream, new
 from .shapes import compiled
 from .writing import Build, Foreign, Verbatim
 
@@ -94,7 +94,7 @@ class Table:
             field, found = bare(self.layer.fieldtype[name]), f"type(item := get({name!r}))"
             kind = names[f"kind{number}"] = int if member.names or member.kind is bool else member.kind
             usual = ""
-            if name in self.bodies and not field.islist:
+            if name in self.bodies and not (field.islist or member.derived):
                 names[f"kind{number}"] = frozenset(field.layers)
                 usual = f"build.value_of(item) if {found} in kind{number} and item.parent is pkt else "
             elif name not in self.bodies and name not in self.replaced:
@@ -147,7 +147,7 @@ class Dissection(Stream):
                 table.shape.link(value, dict(zip(table.shape.parameters, given, strict=True)))
             pos = value._read(data, pos, self.end, self)
             if self.left:
-                self.align(value, "", data, pos)
+                value._align(self, "", data, pos)
         except Fault as fault:
             self.note(self.abandon(fault, value), final=True)
             pos, self.missing = fault.tail[1], fault.missing or 0
@@ -183,21 +183,21 @@ class Dissection(Stream):
     def invalid(self, owner: Any, where: Where, pos: int, value: object, rule: str) -> None:
         self.complain(owner, where, pos, f"{_shown(value)} {rule}")
 
-    def wrong_checksum(self, owner: Any, name: str, pos: int, right: int) -> None:
-        if isinstance(found := getattr(owner, name), int):
-            self.complain(owner, name, pos, f"the checksum {found:#x} is wrong: must be {right:#x}")
+    def wrong_checksum(self, owner: Any, name: str, pos: int, right: Any) -> None:
+        if ("undecoded?", name, None) not in owner._notes:
+            found, right = (
+                hex(e) if isinstance(e, int) else _shown(e) for e in (getattr(owner, name), right)
+            )
+            self.complain(owner, name, pos, f"the checksum {found} is wrong: must be {right}")
 
     def stop(self, error: Exception, owner: Any, where: Where, data: Any, pos: int, end: int) -> Fault:
         unread = [name for name in owner._shape.stored if not hasattr(owner, name)]
-        fault, left = super().stop(error, owner, where, data, pos, end), self.left
-        owner._notes = {**owner._notes, "unread?": [name for name in unread if getattr(owner, name) is None]}
+        fault = super().stop(error, owner, where, data, pos, end)
+        unread = [name for name in unread if getattr(owner, name) is None]
+        owner._notes = {**owner._notes, "unread?": unread}
         vars(self.outer or self)["has_cut"] = True
-        # On build, the first of the unread fields passes over the rest of a begun byte.
-        self.align(owner, where, data, fault.tail[1])
-        if bits := vars(fault).setdefault("bits", kept(owner, where, "bits")):
-            for place in ("", *unread, *((name, 0) for name in unread)):
-                keep(owner, place, "bits", bits)
-        self.left = left
+        if owner._shape.keeps:
+            owner._keep_begun(self, fault, where, unread)
         return fault
 
     def skip(

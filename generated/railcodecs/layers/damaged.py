@@ -9,8 +9,8 @@ from scapy.fields import ByteEnumField, ByteField, ShortField, XStrField
 from .. import damaged as _codec
 from .._support.captures import bind_dissector
 from .._support.enums import ids
-from .._support.fields import TextField
 from .._support.layers import Layer
+from .._support.scalars import TextField
 
 __all__ = ["Damaged", "FaultKind"]
 

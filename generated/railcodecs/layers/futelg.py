@@ -11,8 +11,8 @@ from .._support.attributes import Instance, Parameter
 from .._support.bodies import SwitchField
 from .._support.captures import bind_dissector
 from .._support.enums import ids
-from .._support.fields import DigitsField
 from .._support.nesting import NestingLayer
+from .._support.scalars import DigitsField
 
 __all__ = [
     "AuthenticationChallenge",

@@ -19,8 +19,8 @@ from .._support.attributes import Directed, Exchanging, Instance, Parameter
 from .._support.bodies import RepeatField, SwitchField
 from .._support.captures import bind_dissector
 from .._support.enums import ids
-from .._support.fields import NumberField
 from .._support.nesting import NestingLayer
+from .._support.scalars import NumberField
 
 __all__ = [
     "Coil",

@@ -10,8 +10,8 @@ from .. import prosigma_reference as _codec
 from .._support.bodies import NestedField, RepeatField, SwitchField
 from .._support.captures import bind_dissector
 from .._support.enums import ids
-from .._support.fields import TextField
 from .._support.nesting import NestingLayer
+from .._support.scalars import TextField
 
 __all__ = [
     "Acknowledgement",

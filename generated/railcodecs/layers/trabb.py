@@ -8,8 +8,8 @@ from .. import trabb as _codec
 from .._support.attributes import Instance
 from .._support.bodies import NestedField
 from .._support.captures import bind_dissector
-from .._support.fields import DecimalField
 from .._support.nesting import NestingLayer
+from .._support.scalars import DecimalField
 
 __all__ = ["Caller", "Destination", "Group", "Trabb"]
 

@@ -21,8 +21,9 @@ from .._support.attributes import Conditional, Instance, Parameter
 from .._support.bodies import NestedField, RepeatField, SwitchField
 from .._support.captures import bind_dissector
 from .._support.enums import ids
-from .._support.fields import BytesField, NumberField
+from .._support.fields import BytesField
 from .._support.nesting import NestingLayer
+from .._support.scalars import NumberField
 
 __all__ = [
     "Addresses",

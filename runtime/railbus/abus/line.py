@@ -1,8 +1,13 @@
-"""Abus on the RS-485 wire: STX, the package, ETX, a CRC-8, each byte sent as two complemented nibbles."""
+"""Abus on the RS-485 wire: the frames of the spec `abus_frame`, and what is wrong with any other bytes."""
 
 import re
+from contextlib import suppress
+from typing import Any
+
+from construct import ConstructError
 
 from railbus.capture.record import Fault, Record, damaged
+from railcodecs.abus_frame import AbusFrame
 
 BAUD = 115_200
 STX, ETX = 0x02, 0x03
@@ -14,37 +19,35 @@ _ETX_AT = 1 + 2 * PACKAGE_SIZE
 _MAX_STRETCH = 4096
 """Longer noise is given in several records, so that memory stays flat."""
 
-_DIGITS = b"0123456789abcdef"
 _CODES = bytes(nibble << 4 | nibble ^ 0xF for nibble in range(16))
-_TO_CODES = bytes.maketrans(_DIGITS, _CODES)
-_TO_DIGITS = bytes.maketrans(_CODES, _DIGITS)
 _CODE = b"[" + re.escape(_CODES) + b"]"
-_FRAME = re.compile(b"\x02(%s{40})\x03(%s{2})" % (_CODE, _CODE))
 _FRAME_REMAINS = re.compile(b"%s{8}|%s{2}\x03%s{2}" % (_CODE, _CODE, _CODE))
 _SURE_SIGN = re.compile(b"\x02%s{18}|%s{18}\x03|%s{24}" % (_CODE, _CODE, _CODE))
 
 
-def _crc_of_byte(value: int) -> int:
-    for _ in range(8):
-        value = value >> 1 ^ (0x8C if value & 1 else 0)
-    return value
-
-
-_CRC_TABLE = tuple(map(_crc_of_byte, range(256)))
-
-
 def crc8(data: bytes) -> int:
-    """CRC-8/MAXIM-DOW."""
-    crc = 0
-    for byte in data:
-        crc = _CRC_TABLE[crc ^ byte]
+    """That of a frame, for any number of bytes. Zeros in front do not change it."""
+    crc, data = 0, bytes(-len(data) % PACKAGE_SIZE) + data
+    for at in range(0, len(data), PACKAGE_SIZE):
+        package = bytes([data[at] ^ crc]) + data[at + 1 : at + PACKAGE_SIZE]
+        crc = AbusFrame.parse(frame(package), as_bytes=True).crc[0]
     return crc
 
 
 def frame(package: bytes) -> bytes:
-    """The bytes that carry a package over the wire."""
-    codes = (package + bytes([crc8(package)])).hex().encode().translate(_TO_CODES)
-    return bytes([STX]) + codes[:-2] + bytes([ETX]) + codes[-2:]
+    """The bytes that carry a package over the wire, even one of a wrong size."""
+    if len(package) == PACKAGE_SIZE:
+        return bytes(AbusFrame(package=bytes(package), as_bytes=True))
+    *codes, crc = (frame(bytes([byte]) * PACKAGE_SIZE)[1:3] for byte in (*package, crc8(package)))
+    return b"".join([bytes([STX]), *codes, bytes([ETX]), crc])
+
+
+def _read(data: bytes) -> Any:
+    """None unless they have the form of a frame, whatever its CRC. With the frame, whether that is right."""
+    if len(data) == FRAME_SIZE and data[0] == STX and data[_ETX_AT] == ETX:
+        with suppress(ConstructError):
+            return AbusFrame.parse(data, problems := list[Any](), as_bytes=True), not problems
+    return None
 
 
 def has_frames(data: bytes) -> bool:
@@ -74,15 +77,13 @@ class Deframer:
         records, start = [], 0
         while start < len(data):
             place = f"offset {self._offset + start}"
-            if match := _FRAME.match(data, start):
-                end = match.end()
-                decoded = bytes.fromhex((match[1] + match[2]).translate(_TO_DIGITS).decode())
-                # The CRC of a package followed by its own CRC is zero.
-                if crc8(decoded) == 0:
-                    records.append(Record(_DISSECTOR, decoded[:-1], self._time, place=place))
+            if found := _read(wire := data[start : start + FRAME_SIZE]):
+                (value, is_right), end = found, start + FRAME_SIZE
+                if is_right:
+                    records.append(Record(_DISSECTOR, value.package, self._time, place=place))
                 else:
-                    reason = f"the CRC is 0x{decoded[-1]:02x}, the package gives 0x{crc8(decoded[:-1]):02x}"
-                    records.append(damaged(_DISSECTOR, match[0], self._time, Fault.BAD_CRC, place, reason))
+                    reason = f"the CRC is 0x{value.crc.hex()}, the package gives 0x{crc8(value.package):02x}"
+                    records.append(damaged(_DISSECTOR, wire, self._time, Fault.BAD_CRC, place, reason))
             elif end := _end_of_stretch(data, start, final):
                 fault, reason = _diagnosis(data[start:end], self._offset + start, end == len(data))
                 records.append(damaged(_DISSECTOR, data[start:end], self._time, fault, place, reason))

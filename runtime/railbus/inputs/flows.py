@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from railbus.capture.ip import Payload
 from railbus.capture.record import Fault, Record, damaged
-from railbus.inputs.splitting import MAX_MESSAGE_SIZE, Splitter, is_whole
+from railbus.inputs.splitting import MAX_MESSAGE_SIZE, Noise, Splitter, is_whole
 from railbus.protocol import Incomplete, Protocol
 
 _IDLE = 2.0
@@ -149,7 +149,10 @@ class StreamCutter:
             while segments[last][1] < self._cut:
                 last += 1
             latest = max(segments[first : last + 1], key=itemgetter(0))
-            records.append(self._flow.record(data, latest[2]))
+            records.append(self._flow.record(bytes(data), packet := latest[2]))
+            if isinstance(data, Noise):
+                noise = data.record(self._flow.dissector, packet.time, packet.place)
+                records[-1].fault, records[-1].problems = noise.fault, noise.problems
             first = last + (segments[last][1] == self._cut)
         del segments[:first]
         return records

@@ -2,15 +2,13 @@
 
 import typing
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
-from functools import partial
 
 from railbus.capture.record import Record
 from railbus.inputs.pieces import Piece
 from railbus.inputs.source import Source
 from railbus.inputs.splitting import Run, messages, unwrapped
 from railbus.inputs.writing import Replaying, Writer
-from railbus.protocol import Incomplete, Protocol
+from railbus.protocol import Protocol
 
 
 class Decoder(typing.Protocol):
@@ -26,7 +24,7 @@ class BareDecoder:
     """For a line that carries one message after another."""
 
     def __init__(self, protocol: Protocol) -> None:
-        self._run = Run(replace(protocol, measure=protocol.measure and partial(_patient, protocol.measure)))
+        self._run = Run(protocol, is_prompt=False)
         self._offset = 0
 
     def feed(self, chunk: bytes, time: float | None = None) -> list[Record]:
@@ -37,17 +35,12 @@ class BareDecoder:
 
     def _placed(self, records: list[Record]) -> list[Record]:
         for record in records:
+            record.problems = tuple(
+                each.replace(record.place, f"offset {self._offset}") for each in record.problems
+            )
             record.place = f"offset {self._offset}"
             self._offset += len(record.data)
         return records
-
-
-def _patient(measure: Callable[[bytes], int], data: bytes) -> int:
-    """A message that would take a further byte ends only where the line falls silent."""
-    size = measure(data)
-    if size == len(data) and measure(data + b"\0") > size:
-        raise Incomplete
-    return size
 
 
 class LineCode:

@@ -1,9 +1,12 @@
 """Cutting pieces of data into messages."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import Any
 
 from railbus.capture import exported
-from railbus.capture.record import InputFault, Record
+from railbus.capture.record import Fault, InputFault, Record, damaged
 from railbus.inputs.pieces import Piece
 from railbus.protocol import Incomplete, Protocol
 
@@ -15,65 +18,79 @@ _WINDOW = 1024
 _EXPORTED_START = b"\0\x0c\0"
 
 
-class Splitter:
-    """Cuts one run of bytes into messages, in time that is linear however the bytes are chunked."""
+class Noise(bytes):
+    """Bytes between messages."""
 
-    def __init__(self, protocol: Protocol) -> None:
-        self._protocol = protocol
-        self._pending = bytearray()
-        self._needed = protocol.size or 1
+    def record(self, dissector: str, time: float | None, place: str) -> Record:
+        size = f"{len(self)} byte{'s' * (len(self) != 1)}"
+        return damaged(dissector, bytes(self), time, Fault.NOISE, place, f"{size} outside any message")
+
+
+class Splitter:
+    """Cuts one run of bytes into messages and noise, in time that is linear however it is chunked.
+
+    If it `is_prompt`, a message that has no end of its own takes what has come, and does not wait for more.
+    """
+
+    def __init__(self, protocol: Protocol, is_prompt: bool = True) -> None:
+        self._protocol, self._pending = protocol, bytearray()
+        self._reader = protocol.reader and protocol.reader()
+        if self._reader:
+            self._reader.is_prompt = is_prompt
 
     @property
     def pending(self) -> int:
-        return len(self._pending)
+        return int(self._reader.pending) if self._reader else len(self._pending)
 
     def feed(self, data: bytes) -> list[bytes]:
-        self._pending += data
-        if len(self._pending) > MAX_MESSAGE_SIZE:
+        if self.pending + len(data) > MAX_MESSAGE_SIZE:
             raise InputFault(f"a message is longer than the limit of {MAX_MESSAGE_SIZE} bytes")
-        return self._split() if len(self._pending) >= self._needed else []
+        if self._reader:
+            return _bytes_of(self._reader.feed(data))
+        self._pending += data
+        found, start = [], 0
+        while size := _size_at(self._pending, start, self._protocol):
+            found.append(bytes(self._pending[start : start + size]))
+            start += size
+        del self._pending[:start]
+        return found
 
     def close(self) -> list[bytes]:
         """The last one may be incomplete."""
-        messages = self._split()
+        if self._reader:
+            return _bytes_of(self._reader.close())
         rest, self._pending = bytes(self._pending), bytearray()
-        self._needed = self._protocol.size or 1
-        return [*messages, rest] if rest else messages
+        return [rest] if rest else []
 
-    def _split(self) -> list[bytes]:
-        pending, messages, start = self._pending, [], 0
-        while start < len(pending) and (size := self._size_at(start)):
-            messages.append(bytes(pending[start : start + size]))
-            start += size
-        del pending[:start]
-        return messages
 
-    def _size_at(self, start: int) -> int:
-        available, measure = len(self._pending) - start, self._protocol.measure
-        if size := self._protocol.size:
-            return size if available >= size else 0
-        window, self._needed = _WINDOW, 1
-        while measure:
-            data = bytes(self._pending[start : start + window])
-            try:
-                size = measure(data)
-                # A message that takes all it is given may take more.
-                if size < len(data) or window >= available:
-                    return size
-            except Incomplete as incomplete:
-                if window >= available:
-                    # Trying again after every small chunk would make a long message cost its square.
-                    self._needed = available + max(incomplete.missing, available // 8 * (available > 1 << 16))
-                    break
-            window *= 4
-        return 0
+def _bytes_of(frames: list[Any]) -> list[bytes]:
+    return [Noise(frame.data) if frame.value is None else frame.data for frame in frames]
+
+
+def _size_at(data: bytes | bytearray, start: int, protocol: Protocol) -> int:
+    """0 if the message is not whole."""
+    available, window = len(data) - start, _WINDOW
+    if protocol.size:
+        return protocol.size if available >= protocol.size else 0
+    while protocol.measure and available:
+        with suppress(Incomplete):
+            # A message that takes all it is given may take more.
+            if (
+                size := protocol.measure(bytes(data[start : start + window]))
+            ) < window or window >= available:
+                return size
+        if window >= available:
+            break
+        window *= 4
+    return 0
 
 
 def is_whole(data: bytes, protocol: Protocol) -> bool:
-    """Whether the bytes end where a message ends."""
-    splitter = Splitter(protocol)
-    splitter.feed(data)
-    return not splitter.pending
+    """Whether one message after another, whatever their faults, ends where the bytes end."""
+    start = 0
+    while size := _size_at(data, start, protocol):
+        start += size
+    return start == len(data)
 
 
 def messages(pieces: Iterable[Piece | Record], protocol: Protocol) -> Iterator[Record]:
@@ -87,16 +104,28 @@ def messages(pieces: Iterable[Piece | Record], protocol: Protocol) -> Iterator[R
         elif piece.part == "next":
             yield from run.feed(piece)
         else:
-            if run.first:
+            if run.pieces:
                 yield from run.close()
             several = len(piece.data) >= 2 * size if size else protocol.tcp and is_whole(piece.data, protocol)
-            if piece.part == "first" or several:
+            if piece.part == "first" or several or _is_stream(piece.data, protocol):
                 yield from run.feed(piece)
                 yield from run.close() if piece.part == "line" else ()
             else:
                 data = _without_tags(piece.data, dissector)
                 yield Record(dissector, data, piece.time, place=piece.place, direction=piece.direction)
     yield from run.close()
+
+
+def _good_frames(data: bytes, protocol: Protocol) -> list[Any]:
+    """None are told, unless the spec checks so much that noise does not pass for one."""
+    reader = protocol.reader and protocol.splits_files and protocol.reader()
+    frames = reader.feed(data) + reader.close() if reader and getattr(reader, "run", 0) == 1 else []
+    return [frame for frame in frames if not frame.problems]
+
+
+def _is_stream(line: bytes, protocol: Protocol) -> bool:
+    """Whether a good message starts within the line."""
+    return any(frame.offset for frame in _good_frames(line, protocol))
 
 
 def _without_tags(data: bytes, dissector: str) -> bytes:
@@ -106,33 +135,45 @@ def _without_tags(data: bytes, dissector: str) -> bytes:
 
 
 class Run:
-    def __init__(self, protocol: Protocol) -> None:
+    """A record has the time and the place of the piece that it starts in."""
+
+    def __init__(self, protocol: Protocol, is_prompt: bool = True) -> None:
         self._dissector = protocol.dissector
-        self._splitter = Splitter(protocol if protocol.splits_files else Protocol(protocol.dissector))
-        self._offset = 0
-        self.first: Piece | None = None
+        self._splitter = Splitter(
+            protocol if protocol.splits_files else Protocol(protocol.dissector), is_prompt
+        )
+        self._offset = self._size = 0
+        self.pieces: deque[tuple[int, Piece]] = deque()
+        """Those that the last record or a later one may start in, each with the offset of its end."""
 
     def feed(self, piece: Piece) -> list[Record]:
-        data = piece.data
-        if not self._offset and not self._splitter.pending:
-            data = _without_tags(data, self._dissector)
-        if not self.first or not self._splitter.pending:
-            self.first = piece
-        return self._records(self._splitter.feed(data), piece)
+        data = piece.data if self._size else _without_tags(piece.data, self._dissector)
+        self._size += len(data)
+        if self.pieces and self.pieces[-1][1][1:] == piece[1:]:
+            self.pieces.pop()
+        self.pieces.append((self._size, piece))
+        return self._records(self._splitter.feed(data))
 
     def close(self) -> list[Record]:
-        records = self._records(self._splitter.close(), self.first) if self.first else []
-        self.first, self._offset = None, 0
+        records = self._records(self._splitter.close())
+        self._offset = self._size = 0
+        self.pieces.clear()
         return records
 
-    def _records(self, found: list[bytes], latest: Piece) -> list[Record]:
-        records, first = [], self.first or latest
+    def _records(self, found: list[bytes]) -> list[Record]:
+        records, pieces = [], self.pieces
         for data in found:
+            while pieces[0][0] <= self._offset:
+                pieces.popleft()
+            first = pieces[0][1]
             place = first.place or f"offset {self._offset}"
-            records.append(Record(self._dissector, data, first.time, place=place, direction=first.direction))
+            if isinstance(data, Noise):
+                records.append(data.record(self._dissector, first.time, place))
+            else:
+                records.append(
+                    Record(self._dissector, data, first.time, place=place, direction=first.direction)
+                )
             self._offset += len(data)
-            first = latest
-        self.first = first
         return records
 
 
@@ -173,11 +214,16 @@ def _may_be_wrapped(piece: Piece, protocol: Protocol) -> bool:
 
 
 def _has_message(data: bytes, protocol: Protocol) -> bool:
-    return is_whole(data, protocol) if protocol.size else bool(Splitter(protocol).feed(data))
+    if protocol.reader and getattr(protocol.reader(), "run", 0) == 1:
+        return sum(len(frame.data) for frame in _good_frames(data, protocol)) == len(data)
+    return is_whole(data, protocol) if protocol.size else bool(_size_at(data, 0, protocol))
 
 
 def _make_whole(lines: list[Piece], protocol: Protocol) -> bool:
-    return len(lines) > 1 and is_whole(b"".join(line.data for line in lines), protocol)
+    """Or whether more messages are good once the lines are joined."""
+    if len(lines) < 2 or is_whole(data := b"".join(line.data for line in lines), protocol):
+        return len(lines) > 1
+    return len(_good_frames(data, protocol)) > sum(len(_good_frames(line.data, protocol)) for line in lines)
 
 
 def _joined(lines: list[Piece]) -> Iterator[Piece]:

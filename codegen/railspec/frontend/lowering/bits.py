@@ -14,13 +14,14 @@ def group_bits(spec: m.Spec) -> m.Spec:
 
 def _alternatives(field: m.Field) -> list[m.Layout]:
     """What the field may read directly from its container's stream."""
+    skipped: list[m.Layout] = [m.Bits(1, field.bit_size.order)] if field.bit_size else []
     if isinstance(field.layout, m.Switch):
-        return [case.layout for case in field.layout.cases]
-    return [field.layout] if field.layout else []
+        return [case.layout for case in field.layout.cases] + skipped
+    return [field.layout, *skipped] if field.layout else []
 
 
 def _is_certain(field: m.Field) -> bool:
-    return field.condition is None and field.repeat is None and not isinstance(field.layout, m.Switch)
+    return not (field.condition or field.repeat or field.bit_size or isinstance(field.layout, m.Switch))
 
 
 class _BitFlow:
@@ -87,7 +88,11 @@ class _BitFlow:
                     # A value that reads nothing leaves a begun byte as it is.
                     passes = before != 0 and layout.key not in self.starts_with_bytes
                     leaves = passes or layout.key in self.ends_mid_byte
-                    if enters or (leaves and self._bits_next(following, struct.key in self.shared)):
+                    if (
+                        enters
+                        or field.bit_size
+                        or (leaves and self._bits_next(following, struct.key in self.shared))
+                    ):
                         self.shared |= {struct.key, layout.key}
         if used != 0 or ragged:
             self.ends_mid_byte.add(struct.key)

@@ -57,7 +57,8 @@ class _Deriver:
     def field(self, key: str, field: m.Field) -> m.Field:
         assert field.layout
         repeat = field.repeat and replace(field.repeat, fill=self._fill(field.repeat.count, field))
-        return replace(field, repeat=repeat, layout=self._layout(key, field, field.layout))
+        bits = field.bit_size and replace(field.bit_size, fill=self._fill(field.bit_size.size, field))
+        return replace(field, repeat=repeat, bit_size=bits, layout=self._layout(key, field, field.layout))
 
     def _layout(self, key: str, field: m.Field, layout: m.Layout) -> m.Layout:
         match layout:

@@ -16,6 +16,8 @@ _MAX_TRIALS = 4096
 def _measures(field: m.Field) -> Iterator[m.Expr]:
     if field.repeat and field.repeat.count:
         yield field.repeat.count
+    if field.bit_size:
+        yield field.bit_size.size
     for layout in m.walk_layout(field.layout):
         if isinstance(layout, m.Framed) and layout.frame.size:
             yield layout.frame.size

@@ -24,6 +24,8 @@ def _links(spec: m.Spec) -> dict[str, set[str]]:
     for struct in spec.types.values():
         expressions += struct.expressions()
         expressions += [field.default for field in struct.fields if field.default]
+        layouts = (layout for field in struct.fields for layout in m.walk_layout(field.layout))
+        expressions += [each.size for each in layouts if isinstance(each, m.Switch) and each.size]
         if any(field.role == "positional" and field.stream is None for field in struct.instances):
             links[struct.key].add("_io")
     for part in (part for expr in expressions for part in m.walk(expr)):

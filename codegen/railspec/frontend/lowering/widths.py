@@ -41,6 +41,8 @@ class _Measurer:
     def field(self, field: m.Field) -> m.Field:
         if field.layout is None:
             return field
+        if field.bit_size:
+            return replace(field, may_be_empty=True)
         return replace(field, width=self._width(field.layout), may_be_empty=self._may_be_empty(field.layout))
 
     def _width(self, layout: m.Layout) -> int | None:

@@ -1,6 +1,6 @@
 """The types and rules of fields in words, as Markdown."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from railspec.model import (
     ArrayType,
@@ -117,6 +117,8 @@ class Wording:
         yield from (text(check.rule) for check in field.checks)
         if field.flags_from is not None:
             yield f"flags, numbered from {field.flags_from}"
+        if field.bit_size:
+            yield f"{self.code(field.bit_size.size)} bits, of which the unread are skipped"
         if field.reserved:
             yield "reserved"
         yield from self._on_build(field)
@@ -128,7 +130,7 @@ class Wording:
     def _on_build(self, field: Field) -> Iterator[str]:
         default = field.default
         if field.checksum:
-            yield _checksum(field.checksum)
+            yield _checksum(field.checksum, self.code)
         elif default and not isinstance(default, Literal):
             yield f"{self.code(default)} on build"
         elif field.role == "parameter":
@@ -170,10 +172,14 @@ def _worth_stating(default: Literal) -> bool:
     return any(value) if isinstance(value, bytes) else bool(value)
 
 
-def _checksum(checksum: Checksum) -> str:
+def _checksum(checksum: Checksum, shown: Callable[[Expr], str]) -> str:
     name = {"xor": "XOR", "sum": "sum", "internet": "Internet checksum", "crc": f"CRC-{checksum.width}"}
+    name |= {"fletcher": "Fletcher's checksum", "hook": code(checksum.hook.name) if checksum.hook else ""}
     details = [
         f"{name[checksum.algorithm]} of {code(checksum.first)} to {code(checksum.last)}",
+        checksum.decoded and "decoded",
+        checksum.extra and f"followed by {shown(checksum.extra)}",
+        checksum.seed and f"starting from {shown(checksum.seed)}",
         checksum.mask != 0xFF and f"each byte masked with {checksum.mask:#04x}",
         checksum.polynomial and f"polynomial {checksum.polynomial:#x}",
         checksum.initial and f"starting from {checksum.initial:#x}",

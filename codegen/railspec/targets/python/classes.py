@@ -40,11 +40,11 @@ class ClassPrinter:
             *self._exchange(),
             *self._methods(),
         ]
-        base = "Keeping" if context.plan.types[struct.key].keeps else "Value"
+        base = ("keeping", "Keeping") if context.plan.types[struct.key].keeps else ("values", "Value")
         body = [line for paragraph in paragraphs if paragraph for line in ("", *paragraph)][1:]
         return [
             f"@{context.imports.name('dataclasses', 'dataclass')}(slots=True, kw_only=True)",
-            f"class {context.names.of_type(struct.key)}({context.support('values', base)}):",
+            f"class {context.names.of_type(struct.key)}({context.support(*base)}):",
             *(body or ["    pass"]),
         ]
 
@@ -86,7 +86,7 @@ class ClassPrinter:
             return (item, False) if start == "item" else (f"lambda: [{item}] * {count!r}", True)
         item = f"{self.context.names.of_type(layout.key)}()"
         if layout is not field.layout and layout.key in self.context.traits.greedy:
-            item = f"{self.context.support('shapes', 'left_out')}({item})"
+            item = f"{self.context.support('keeping', 'left_out')}({item})"
         return f"lambda: {item}" if start == "item" else f"lambda: [{item} for _ in range({count!r})]", True
 
     def _doc(self, field: m.Field) -> str:

@@ -85,8 +85,8 @@ def support_files(modules: Iterable[str]) -> dict[str, str]:
         pending += [parts[: -len(dots)] + name.split(".") for dots, name in _RELATIVE_IMPORT.findall(text)]
     if "_support/hooks.py" in files:
         files["hooks.py"] = (
-            f'# {banner()}\n"""Register your code for custom processes and opaque types here."""\n\n'
-            "from ._support.hooks import register_process, register_type\n\n"
-            '__all__ = ["register_process", "register_type"]\n'
+            f'# {banner()}\n"""Register your code for processes, opaque types and checksums here."""\n\n'
+            "from ._support.hooks import register_checksum, register_process, register_type\n\n"
+            '__all__ = ["register_checksum", "register_process", "register_type"]\n'
         )
     return files

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import fields as dataclass_fields
 
 from railspec import model as m
 from railspec.plan import steps as s
@@ -131,7 +130,7 @@ class Method:
         if self.struct.key not in self.context.traits.deepens:
             return []
         with self.block(f"if depth > {self.support('faults', 'MAX_DEPTH')}:"):
-            self.add(f"raise {self.support('reading', 'too_deep')}()")
+            self.add(f"raise {self.support('lists', 'too_deep')}()")
         return ["depth: int = 1"]
 
     def look_ahead(self, field: m.Field, data: str, start: str, end: str) -> str:
@@ -222,20 +221,40 @@ class Method:
     def checksum_of(self, step: s.Checksum, data: str) -> str:
         checksum = step.field.checksum
         assert checksum
-        options = {
-            each.name: hexadecimal(value) if type(value) is int and each.name != "modulo" else repr(value)
-            for each in dataclass_fields(checksum)[4:]
-            if (value := getattr(checksum, each.name)) != each.default
-        }
-        table = call(
-            self.support("checksums", "checksum"), literal(checksum.algorithm), str(checksum.width), **options
-        )
-        function = self.context.constant(f"{self.struct.unique_name}_{step.field.name}_of", table)
         start, stop = self.local(step.start), step.stop and self.local(step.stop)
-        if step.own is None:
-            return f"{function}({data}[{start}:{stop}])"
-        marks = ", ".join([start, stop, *map(self.local, step.own), *["True"] * step.little])
-        return f"{function}({self.support('spans', 'covered')}({data}, {marks}))"
+        covered = f"{data}[{start}:{stop}]"
+        if step.own:
+            marks = start, stop, *map(self.local, step.own), *["True"] * step.little
+            covered = self.calling("spans.covered", data, *marks)
+        if checksum.decoded:
+            covered = f"{self.stuffing(checksum.decoded)}.decode({covered})"
+        if extra := checksum.extra and self.context.facts.inlined(checksum.extra):
+            is_byte = isinstance(extra.type, m.IntType)
+            more = self.print.operand(extra, Binds.ATOM)
+            covered += f" + ({more} & 0xFF).to_bytes()" if is_byte else f" + {more}"
+        if hook := checksum.hook:
+            sizes = checksum.width, checksum.size
+            return self.calling(
+                "hooks.checksum", covered, literal(hook.name), *sizes, *map(self.print, hook.arguments)
+            )
+        function = self.context.constant(
+            f"{self.struct.unique_name}_{step.field.name}_of", self._algorithm(checksum)
+        )
+        seed = f", {self.print.operand(checksum.seed)}" if checksum.seed else ""
+        return f"{function}({covered}{seed})" + f".to_bytes({checksum.size})" * bool(checksum.size)
+
+    def _algorithm(self, checksum: m.Checksum) -> Code:
+        plain = m.Checksum(checksum.algorithm, "", "", checksum.width)
+        options = {
+            name: hexadecimal(value) if type(value) is int and name != "modulo" else repr(value)
+            for name in ("mask", "modulo", "polynomial", "initial", "reflect_in", "reflect_out", "xor_out")
+            if (value := getattr(checksum, name)) != getattr(plain, name)
+        }
+        function = self.support("checksums", "checksum")
+        return call(function, literal(checksum.algorithm), str(checksum.width), **options)
+
+    def stuffing(self, process: m.Process) -> str:
+        return self.support("stuffing", process.own_name.upper())
 
     def mark(self, step: s.Mark, position: str, stream: str) -> None:
         if step.exact:

@@ -4,7 +4,8 @@ from dataclasses import asdict
 
 from railspec import model as m
 from railspec.plan import Plan
-from railspec.plan.files import magic, reads_beyond_sequence
+from railspec.plan.files import reads_beyond_sequence
+from railspec.plan.finding import finding_of
 from railspec.targets.banner import banner
 from railspec.targets.python.annotations import annotation
 from railspec.targets.python.classes import ClassPrinter, enum_class
@@ -72,7 +73,7 @@ def _about(context: Context) -> list[str]:
         "tcp": spec.bindings.tcp,
         "ethertype": spec.bindings.ethertype,
         "serial": spec.bindings.serial and asdict(spec.bindings.serial),
-        "magic": magic(spec),
+        "magic": finding_of(spec, root).magic,
         "is_file": bool(spec.file_extensions) or reads_beyond_sequence(spec),
         "parameters": kinds,
         "required": tuple(required),

@@ -3,6 +3,7 @@
 from railspec import model as m
 from railspec.plan import steps as s
 from railspec.plan.facts import leaf, switch_of
+from railspec.plan.finding import finding_of
 from railspec.plan.ordering import tags_of
 from railspec.plan.ranges import within
 from railspec.targets.python.context import Context
@@ -39,6 +40,7 @@ class Tables:
             *map(self._member, struct.members),
             size=None if struct.width is None else str((struct.width + 7) // 8),
             build=context.build,
+            finder=self._finder(),
             top=_flag(struct.is_top),
             streams=_flag(key in traits.has_state),
             sinks=_flag(key in traits.needs_sink),
@@ -58,6 +60,18 @@ class Tables:
         return [
             line for table in (*tables, prefixed(f"{self.kind}._shape = ", shape)) for line in wrapped(table)
         ]
+
+    def _finder(self) -> Code | None:
+        found = finding_of(self.context.spec, self.struct)
+        if not (found.run or found.delimiter):
+            return None
+        delimiter = literal(found.delimiter) if found.delimiter else None
+        return call(
+            self.context.support("finding", "finder"),
+            literal(found.magic),
+            str(found.run),
+            delimiter=delimiter,
+        )
 
     def _kind(self, field: m.Field, layout: m.Layout | None) -> str:
         layout, type = leaf(layout), field.item_type

@@ -12,6 +12,7 @@ _MODULES = {
     **dict.fromkeys(["NestedField", "SwitchField", "RepeatField"], "bodies"),
     **dict.fromkeys(["Conditional", "Instance", "Parameter"], "attributes"),
     **dict.fromkeys(["AddressField", "Ipv4NumberField"], "addresses"),
+    **dict.fromkeys(["NumberField", "FloatField", "DecimalField", "DigitsField", "TextField"], "scalars"),
 }
 _NEVER_NONE = ("LESignedIntField", "LongField", "SignedIntField", "XLongField")
 """Scapy's type hints for these allow no default of None."""

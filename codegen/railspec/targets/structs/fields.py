@@ -176,6 +176,15 @@ class FieldPrinter:
         code, process = self.layout(field, layout.inner, layout.frame), layout.frame.process
         if not process:
             return code
+        if process.own_name:
+            return self.use(
+                "Transformed",
+                code,
+                self.use.name("_from_nibbles"),
+                "None",
+                self.use.name("_to_nibbles"),
+                "None",
+            )
         [argument] = process.arguments
         if process.name == "xor":
             kind = argument.type
@@ -237,15 +246,18 @@ class FieldPrinter:
         """The function of the covered bytes."""
         byte = "byte" if checksum.mask == 0xFF else f"byte & {hexadecimal(checksum.mask)}"
         byte = one_line(self.use("_reflected", byte)) if checksum.reflect_in else byte
-        data, initial = (
-            "data" if byte == "byte" else f"[{byte} for byte in data]",
-            hexadecimal(checksum.initial),
-        )
+        data = one_line(self.use("_from_nibbles", "data")) if checksum.decoded else "data"
+        data = data if byte == "byte" else f"[{byte} for byte in {data}]"
+        initial, is_fletcher = hexadecimal(checksum.initial), checksum.algorithm == "fletcher"
         match checksum.algorithm:
             case "crc":
                 code = self.use("_crc", data, str(checksum.width), hexadecimal(checksum.polynomial), initial)
                 text = one_line(
                     self.use("_reflected", code, str(checksum.width)) if checksum.reflect_out else code
+                )
+            case "fletcher":
+                text = one_line(
+                    self.use("_fletcher", data, str(checksum.width), str(checksum.modulo), initial)
                 )
             case "sum":
                 text = f"sum({data}, {initial})"
@@ -253,9 +265,10 @@ class FieldPrinter:
                 text = one_line(
                     self.use(f"_{checksum.algorithm}", data, *[initial] * (checksum.algorithm == "xor"))
                 )
-        text += f" % {checksum.modulo}" if checksum.modulo else ""
+        text += f" % {checksum.modulo}" if checksum.modulo and not is_fletcher else ""
         largest = {"xor": 0xFF | checksum.initial, "internet": 0xFFFF, "crc": 0}.get(checksum.algorithm)
-        largest = checksum.modulo - 1 if checksum.modulo else largest
+        largest = 0 if is_fletcher else checksum.modulo - 1 if checksum.modulo else largest
         if largest is None or largest >> checksum.width:
             text += f" & {hexadecimal((1 << checksum.width) - 1)}"
-        return f"lambda data: {text}" + (f" ^ {hexadecimal(checksum.xor_out)}" if checksum.xor_out else "")
+        text += f" ^ {hexadecimal(checksum.xor_out)}" if checksum.xor_out else ""
+        return f"lambda data: ({text}).to_bytes({checksum.size})" if checksum.size else f"lambda data: {text}"

@@ -400,6 +400,25 @@ def _internet(data: Any) -> int:
     return total ^ 0xFFFF
 
 
+def _fletcher(data: Any, width: int, modulo: int, initial: int) -> int:
+    upper, lower = divmod(initial, 1 << width // 2)
+    for byte in data:
+        lower += byte
+        upper += lower
+    return upper % modulo << width // 2 | lower % modulo
+
+
+def _to_nibbles(data: bytes) -> bytes:
+    return bytes(nibble << 4 | nibble ^ 15 for byte in data for nibble in divmod(byte, 16))
+
+
+def _from_nibbles(codes: bytes) -> bytes:
+    data = bytes(high & 0xF0 | low >> 4 for high, low in zip(codes[::2], codes[1::2], strict=False))
+    if _to_nibbles(data) != codes:
+        raise ValidationError("each byte must be a nibble and its complement")
+    return data
+
+
 def _is_derived(member: Any) -> bool:
     """Whether a build writes nothing for it."""
     inner = getattr(member, "subcon", None)

@@ -69,6 +69,8 @@ def _of_field(plan: Plan, struct: m.Struct, field: m.Field) -> Iterator[str]:
         yield "`valid` on a type, a switch or a value instance"
     if any(isinstance(each, m.Bits) for each in layouts[field.role == "sequence" :]):
         yield "a bit field in a switch or an instance"
+    if field.bit_size:
+        yield "`-size-bits`"
     if field.role == "positional":
         if not field.position or (field.stream and not is_own_stream(field.stream)):
             yield "an instance in another stream, or without `pos`"
@@ -83,6 +85,10 @@ def _of_checksum(plan: Plan, struct: m.Struct, field: m.Field) -> Iterator[str]:
     is_loose = any(isinstance(each.layout, m.Bits) and not each.layout.slot for each in (first, last))
     if is_loose or isinstance(field.layout, m.Bits) or not starts_cell(first) or _ends_early(last):
         yield "a checksum that starts or ends among bit fields"
+    if field.checksum.hook or field.checksum.expressions():
+        yield "a checksum with a hook, a seed or extra bytes"
+    if field.checksum.decoded and field.checksum.decoded.own_name != "nibbles":
+        yield f"a checksum through `{field.checksum.decoded.name}`"
     spans = Spans(plan.spec, struct)
     is_plain = isinstance(field.layout, m.Integer) and not field.condition and len(spans.sums) == 1
     if not spans.is_clear(field) and not is_plain:
@@ -128,7 +134,7 @@ def _of_layout(plan: Plan, layout: m.Layout) -> Iterator[str]:
         case m.Framed(frame=frame, inner=inner):
             needed = [*frame.process.arguments] if frame.process else []
             is_streamed = plan.spec.needs_stream(frame.size)
-            if frame.process and (frame.process.custom or frame.process.name == "zlib"):
+            if frame.process and frame.process.name not in ("xor", "rol", "ror", "railspec.nibbles"):
                 yield f"the process `{frame.process.name}`"
             if frame.trims and (any(nested_in(inner)) or frame.process or is_streamed):
                 yield "a terminator or padding within a size, other than for plain bytes or text"

@@ -7,8 +7,9 @@ from typing import Any
 from scapy.packet import Packet
 from scapy.utils import mac2str
 
-from .fields import BytesField, NumberField
+from .fields import BytesField
 from .looks import Look
+from .scalars import NumberField
 
 
 def _packed(field: Any, text: str, display: str, size: int | None) -> bytes:

@@ -5,8 +5,9 @@ Big-endian ones take a begun byte's free bits from the top, and little-endian on
 
 from typing import Any
 
-from .faults import Fault, Where
-from .reading import Stream, kept, need
+from .faults import MAX_INFLATED, Fault, Where, plural
+from .keeping import keep, kept
+from .reading import Stream, need
 from .writing import Build, Verbatim
 
 
@@ -32,6 +33,18 @@ def read_bits(io: Stream, data: Any, pos: int, end: int, width: int, little: boo
     return (bits << (stop - pos) * 8 | int.from_bytes(data[pos:stop])) >> spare, stop
 
 
+def skip_bits(
+    io: Stream, owner: Any, where: Where, data: Any, pos: int, end: int, stop: int, little: bool = False
+) -> int:
+    """Up to the bit `stop`. They are kept as a number, behind a leading 1."""
+    if (count := stop - pos * 8 + io.left) < 0:
+        raise Fault(f"takes {plural(-count, 'bit')} more than its size")
+    if count:
+        bits, pos = read_bits(io, data, pos, end, count, little)
+        keep(owner, where, "skipped", (1 << count | bits).to_bytes(count // 8 + 1))
+    return pos
+
+
 class Bits(Build):
     def write(self, work: Any) -> bytearray:
         self.left = 0
@@ -42,10 +55,40 @@ class Bits(Build):
             out[: len(last)] = last
         return out
 
-    def align(self, out: bytearray, owner: Any, where: Where) -> None:
+    def align(self, out: bytearray, owner: Any, where: Where, stays: bool = False) -> None:
         if self.left and (bits := kept(owner, where, "bits")):
             out[-1] |= bits[0] & (1 << self.left) - 1 << self.low
-        self.left = 0
+        self.left *= stays
+
+    def skipped(self, owner: Any, where: Where) -> tuple[int, int]:
+        """The bits that an item left unread, and their number."""
+        marked = int.from_bytes(kept(owner, where, "skipped") or b"") or 1
+        return marked ^ 1 << (count := marked.bit_length() - 1), count
+
+    def end_bits(
+        self: Any,
+        out: bytearray,
+        taken: int,
+        size: Any,
+        little: bool,
+        owner: Any,
+        where: Where,
+        *sources: str,
+    ) -> None:
+        """Adds the skipped bits, which `taken` counts. Fewer of them, or zeros, make that `size`."""
+        (bits, count), pkt = self.skipped(owner, where), self.packet(owner)
+        is_ours = self.strict if pkt is None else not (pkt._is_cut or self.is_given(owner, *sources))
+        wanted = count + size - taken if is_ours and isinstance(size, int) else count
+        if wanted < 0 or wanted > 8 * MAX_INFLATED:
+            rule = f"has {plural(taken - count, 'bit')}, but must have {size}"
+            self.misfit(rule, owner, sources) if sources else self.reject(rule)
+        else:
+            # What the item has grown by comes off the front.
+            if wanted < count:
+                bits = bits >> count - wanted if little else bits & (1 << wanted) - 1
+            elif not little:
+                bits <<= wanted - count
+            self.write_bits(out, bits, wanted, little)
 
     def write_bits(self, out: bytearray, value: Any, width: int, little: bool = False) -> None:
         if type(value) is not int or value >> width:

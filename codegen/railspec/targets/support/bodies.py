@@ -9,7 +9,7 @@ from scapy.packet import Packet
 from scapy.volatile import VolatileValue
 
 from .fields import LayerField
-from .nesting import Items
+from .nesting import Items, Unfilled
 from .reading import new
 from .transfer import UNREAD
 from .writing import Verbatim
@@ -67,6 +67,8 @@ class NestedField(LayerField):
     def sent(self, build: Any, pkt: Any, value: Any, member: Any, item: Any, index: int | None = None) -> Any:
         if not self.holds(item):
             item = build.definite(pkt, self.name, item, index)
+        if member.derived and self.holds(item) and not (item._reading or any(item.fields.values())):
+            return None  # A length with a type of its own, in which nothing is given.
         if item is None:
             is_later = member.switched or (index is None and member.name in pkt._table.unset)
             return None if is_later else self.invented(build, pkt, value, member, index)
@@ -164,7 +166,7 @@ class RepeatField(LayerField):
         )
 
     def initial(self, pkt: Any) -> Any:
-        return Items((), pkt)
+        return Unfilled((), pkt)
 
     def held(self, item: Any, pkt: Any, reading: Any) -> Any:
         return as_held(item, pkt, self.name, reading)
@@ -172,12 +174,8 @@ class RepeatField(LayerField):
     def sent(self, build: Any, pkt: Any, value: Any, member: Any, items: Any) -> Any:
         if isinstance(items, VolatileValue):
             items, build.lasting = build.once(pkt, self.name, "items", items._fix), False
-        if (
-            not items
-            and member.name in pkt._table.unset
-            and not pkt._is_cut
-            and (items is None or not member.optional)
-        ):
+        is_left_out = items is None or (type(items) is Unfilled and not items and not member.optional)
+        if is_left_out and member.name in pkt._table.unset and not pkt._is_cut:
             return None
         if (
             not items

@@ -1,7 +1,9 @@
-"""The algorithms of `-checksum`. Each function gives another, which takes the covered bytes."""
+"""The algorithms of `-checksum`. `checksum` gives a function of the covered bytes, and of any seed."""
 
 import binascii
+import zlib
 from collections.abc import Callable
+from itertools import accumulate
 from typing import Any
 
 
@@ -15,27 +17,52 @@ def checksum(
     reflect_in: bool = False,
     reflect_out: bool = False,
     xor_out: int = 0,
-) -> Callable[[Any], int]:
-    total: Any = {"sum": sum, "internet": _internet}.get(name) or _crc(width, polynomial, reflect_out)
+) -> Callable[..., int]:
     table = bytes(_reflect(byte & mask, 8) if reflect_in else byte & mask for byte in range(256))
-    translates, low, modulo = mask != 0xFF or reflect_in, (1 << width) - 1, modulo or 1 << width
+    translates, low = mask != 0xFF or reflect_in, (1 << width) - 1
+    if name == "fletcher":
+        total, modulo = _fletcher(width // 2, modulo), 0
+    else:
+        total = {"sum": sum, "internet": _internet}.get(name) or _crc(width, polynomial, reflect_out)
+    modulo = modulo or 1 << width
 
-    def compute(data: Any) -> int:
-        return int(total(data.translate(table) if translates else data, initial)) % modulo & low ^ xor_out
+    def compute(data: Any, initial: int = initial) -> int:
+        return (
+            int(total(data.translate(table) if translates else data, initial & low)) % modulo & low ^ xor_out
+        )
 
-    def xor(data: Any) -> int:
+    def xor(data: Any, seed: int | None = None) -> int:
         value = 0
         for byte in data:
             value ^= byte
-        return finished[value]
+        return finished[value] if seed is None else (table[value] ^ seed & low) % modulo & low ^ xor_out
+
+    def crc(data: Any, initial: int = initial) -> Any:
+        return total(data.translate(table) if translates else data, initial & low) ^ xor_out
 
     finished = [(byte ^ initial) % modulo & low ^ xor_out for byte in table]
-    return xor if name == "xor" else compute
+    return xor if name == "xor" else crc if name == "crc" and modulo > low else compute
+
+
+def _fletcher(half: int, modulo: int) -> Any:
+    def by_sums(data: bytes, initial: int) -> int:
+        upper, lower = divmod(initial, 1 << half)
+        upper += lower * len(data) + sum(accumulate(data))
+        return upper % modulo << half | (lower + sum(data)) % modulo
+
+    def by_library(data: bytes, initial: int) -> int:
+        return zlib.adler32(data) if initial == 1 else by_sums(data, initial)
+
+    return by_library if (half, modulo) == (16, 65521) else by_sums
 
 
 def _crc(width: int, polynomial: int, reflect_out: bool) -> Any:
-    if (width, polynomial, reflect_out) == (16, 0x1021, False):
-        return binascii.crc_hqx
+    def reflected_ccitt(data: bytes, initial: int) -> int:
+        register = binascii.crc_hqx(data, initial)
+        return _REFLECTED[register & 0xFF] << 8 | _REFLECTED[register >> 8]
+
+    if (width, polynomial) == (16, 0x1021):
+        return reflected_ccitt if reflect_out else binascii.crc_hqx
     # For a register with eight more bits at its low end, so that any width works by bytes.
     table, low = [byte << width for byte in range(256)], (1 << width) - 1
     for _ in range(8):

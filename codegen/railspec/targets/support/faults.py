@@ -68,7 +68,7 @@ class MessageError(Exception):
 
 
 @cache
-def _error_class(truncated: bool) -> type[MessageError]:
+def error_class(truncated: bool) -> type[MessageError]:
     try:
         from .constructs import CodecError, TruncatedError
     except ModuleNotFoundError:  # Layers need only Scapy.
@@ -77,7 +77,7 @@ def _error_class(truncated: bool) -> type[MessageError]:
 
 
 def public(fault: Fault, root: Any) -> MessageError:
-    kind = _error_class(fault.missing is not None)
+    kind = error_class(fault.missing is not None)
     path = dotted(steps_to([fault], root)[0])
     error = kind(type(root).__name__ + path, fault.offset, str(fault), fault.missing or 0)
     error.kind = type(fault)
@@ -85,7 +85,7 @@ def public(fault: Fault, root: Any) -> MessageError:
 
 
 def report(complaints: list[Complaint], root: Any, problems: list[Any]) -> None:
-    kind, top, trails = _error_class(False), type(root).__name__, None
+    kind, top, trails = error_class(False), type(root).__name__, None
     for owner, where, offset, rule in complaints:
         path = f".{where}" if isinstance(where, str) else dotted(where)
         if owner is not root:

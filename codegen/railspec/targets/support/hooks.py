@@ -1,11 +1,12 @@
-"""Your own code for the custom processes and opaque types that a spec names."""
+"""Your own code for the custom processes, opaque types and checksums that a spec names."""
 
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 from .faults import Fault, Where
-from .reading import keep, kept, need
+from .keeping import keep, kept
+from .reading import need
 from .writing import Verbatim
 
 
@@ -16,6 +17,7 @@ class Hook(NamedTuple):
 
 _processes: dict[str, Hook] = {}
 _types: dict[str, Hook] = {}
+_checksums: dict[str, Hook] = {}
 
 
 def register_process(
@@ -31,6 +33,22 @@ def register_type(
     """`decode(data, *arguments)` gets the rest of the stream, and gives a value and the number of bytes
     that it took. `encode(value, *arguments)` gives those bytes."""
     _types[name] = Hook(decode, encode)
+
+
+def register_checksum(name: str, compute: Callable[..., int | bytes]) -> None:
+    """`compute(data, *arguments)` gives an integer or bytes, of which the field takes the lowest or first."""
+    _checksums[name] = Hook(compute, None)
+
+
+def checksum(data: Any, name: str, width: int, size: int, *arguments: object) -> int | bytes:
+    if name not in _checksums:
+        raise Fault(f"no hook can compute the checksum {name!r}: call hooks.register_checksum")
+    result = _call(_checksums, "checksum", name, False, bytes(data), *arguments)
+    if size and isinstance(result, bytes | bytearray) and len(result) >= size:
+        return bytes(result[:size])
+    if not size and isinstance(result, int):
+        return result & (1 << width) - 1
+    raise Fault(f"the hook for {name!r} must give {f'{size} bytes or more' if size else 'an integer'}")
 
 
 def decode_process(data: bytes, owner: Any, where: Where, name: str, *arguments: object) -> bytes:

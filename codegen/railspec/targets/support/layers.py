@@ -266,16 +266,18 @@ class Layer(Packet):
         """Whole messages for `TCPSession` and `StreamSocket`, or None while the first is incomplete."""
         # A socket takes one message at a time. A sniffed stream has an `ident`, and takes all at once:
         # TCPSession loses its place if it has to ask more than twice for one segment.
-        messages: list[Packet] = []
+        messages, shape = list[Packet](), cls._table.shape
         while data and ("ident" in metadata or not messages):
-            (pkt := cls())._come_from(
-                metadata["original"].getlayer("TCP") if "original" in metadata else None
-            )
+            pkt, segment = cls(), metadata.get("original")
+            pkt._come_from(segment.getlayer("TCP") if segment else None)
             rest = pkt.do_dissect(data)
-            if pkt._reading.missing and not metadata.get("tcp_end"):
-                metadata["tcp_min_len"] = len(data) + pkt._reading.missing
+            missing, is_last = pkt._reading.missing, bool(metadata.get("tcp_end"))
+            if is_found := pkt._problems and shape.finder and not cls._table.is_longer:
+                pkt, rest, missing = shape.finder(shape, {}).packet(pkt, bytes(data), is_last)
+            if missing and not is_last:
+                metadata["tcp_min_len"] = len(data) + missing
                 break
-            if rest and (pkt._is_cut or len(rest) == len(data)):
+            if rest and (len(rest) == len(data) or (not is_found and pkt._is_cut)):
                 # Where the next message starts is unknown, so the bytes stay with this one.
                 pkt.add_payload(rest)
                 rest = b""

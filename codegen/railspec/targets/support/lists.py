@@ -1,10 +1,10 @@
-"""Repeated fields."""
+"""Repeated fields, and the limits on items and depth."""
 
 import struct
 from functools import lru_cache
 from typing import Any
 
-from .faults import MAX_EMPTY_ITEMS, MAX_ITEMS, Fault, LimitExceeded, brief, plural
+from .faults import MAX_DEPTH, MAX_EMPTY_ITEMS, MAX_ITEMS, Fault, LimitExceeded, brief, plural
 from .reading import OPEN, Stream, need
 from .writing import Build, Verbatim
 
@@ -83,8 +83,11 @@ def fit_items(items: list[Any], count: Any, build: Any, owner: Any, name: str, *
     if build.packet(owner) is None:
         is_ours = build.strict and sources and owner._shape.members[name].reserved
     else:
-        # To a layer, an empty list is one that was left out.
-        is_blank = (not items or owner._shape.members[name].reserved) and not build.is_given(owner, *sources)
+        # To a layer, an empty list of a fixed count is one that was left out.
+        is_blank = owner._shape.members[name].reserved or not (
+            items or (sources and build.is_given(owner, name))
+        )
+        is_blank = is_blank and not build.is_given(owner, *sources)
         is_ours = not build.packet(owner)._is_cut and (is_blank or (sources and build.follows(owner, name)))
     if is_ours:
         return items[: max(0, count)] + default_items(owner, name, build, count - len(items))
@@ -95,3 +98,7 @@ def fit_items(items: list[Any], count: Any, build: Any, owner: Any, name: str, *
 def check_end(ends: bool | None, is_last: bool, build: Build) -> None:
     if ends is not None and bool(ends) != is_last:
         build.refuse("ends the list, but is not its last item" if ends else "must end the list")
+
+
+def too_deep() -> Fault:
+    return LimitExceeded(f"is nested deeper than the limit of {MAX_DEPTH}")

@@ -5,7 +5,8 @@ from contextlib import suppress
 from typing import Any
 
 from .faults import MAX_INFLATED, Fault, LimitExceeded, Unknown, Where
-from .reading import Stream, keep, kept
+from .keeping import keep, kept
+from .reading import Stream
 
 _ROTATIONS = [bytes((byte << bits | byte >> 8 - bits) & 0xFF for byte in range(256)) for bits in range(8)]
 

@@ -20,6 +20,15 @@ class Doubting(Build):
             self.failed(error)
             return otherwise
 
+    def checksum(self, compute: Callable[[], Any], given: Any) -> Any:
+        """For one that may have no value. A layer then sends the one that it was given."""
+        try:
+            return compute()
+        except Exception:
+            if self.strict or (given is None and not self.wraps):
+                raise
+            return given or 0
+
     def unwritten(self) -> Any:
         """Stands for a question about the end of the stream."""
         raise Unknown

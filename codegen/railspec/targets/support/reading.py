@@ -3,7 +3,7 @@
 from mmap import mmap
 from typing import Any
 
-from .faults import MAX_DEPTH, Complaint, Fault, LimitExceeded, Where, brief, located, plural
+from .faults import Complaint, Fault, Where, brief, located, plural
 
 new: Any = object.__new__
 
@@ -51,12 +51,6 @@ class Stream:
     def eof(self) -> bool:
         return self.pos >= self.size and not self.left
 
-    def align(self, owner: Any, where: Where, data: Any, pos: int) -> None:
-        """Passes over the rest of a begun byte."""
-        if self.left and (bits := data[pos - 1] & (1 << self.left) - 1 << self.low):
-            keep(owner, where, "bits", bytes([bits]))
-        self.left = 0
-
     def complain(self, owner: Any, where: Where, pos: int, rule: str) -> None:
         """Reports a fault after which reading can go on."""
         if (problems := (self.outer or self).problems) is None:
@@ -66,8 +60,9 @@ class Stream:
     def invalid(self, owner: Any, where: Where, pos: int, value: object, rule: str) -> None:
         self.complain(owner, where, pos, f"{brief(value)} {rule}")
 
-    def wrong_checksum(self, owner: Any, name: str, pos: int, right: int) -> None:
-        self.complain(owner, name, pos, f"{getattr(owner, name)} is the wrong checksum: must be {right}")
+    def wrong_checksum(self, owner: Any, name: str, pos: int, right: Any) -> None:
+        found = brief(getattr(owner, name))
+        self.complain(owner, name, pos, f"{found} is the wrong checksum: must be {brief(right)}")
 
     def stop(self, error: Exception, owner: Any, where: Where, data: Any, pos: int, end: int) -> Fault:
         """Leaves the value as far as it was read, with None for every later field."""
@@ -121,24 +116,3 @@ def rest_of(value: Any) -> bytes:
     if type(value._rest) is memoryview:
         check_file(value._rest.obj)
     return bytes(value._rest) if isinstance(value._rest, memoryview) else value._rest
-
-
-def too_deep() -> Fault:
-    return LimitExceeded(f"is nested deeper than the limit of {MAX_DEPTH}")
-
-
-def _key(where: Where, what: str) -> str:
-    name, index = (where, None) if isinstance(where, str) else where[:2]
-    return f"{name}:{what}" if index is None else f"{name}[{index}]:{what}"
-
-
-def keep(owner: Any, where: Where, what: str, data: bytes) -> None:
-    """Notes bytes that a field's value would not give back."""
-    if getattr(owner, "_kept", None) is None:
-        owner._kept = {}
-    owner._kept[_key(where, what)] = data
-
-
-def kept(owner: Any, where: Where, what: str) -> bytes | None:
-    notes: dict[str, bytes] | None = getattr(owner, "_kept", None)
-    return notes.get(_key(where, what)) if notes else None

@@ -14,12 +14,6 @@ ORIGINAL = "_original"
 """The note in which a build's working copy has the value that it copies."""
 
 
-def left_out(value: Any) -> Any:
-    """Marks a default value: zeros may fill its frame, and then read back as a part of it."""
-    value._kept = ()
-    return value
-
-
 @dataclass
 class Member:
     """`kind` is the type of one item, or a `Switch`. `derived` says what gives it a value on build."""
@@ -67,7 +61,9 @@ class Member:
             case = kind.preferred(owner, build, index)
             return case and self.fresh(owner, build, index, case.kind)
         if hasattr(kind, "_shape"):
-            return (left_out(kind()) if kind._shape.greedy else kind())._copy()
+            value = kind()
+            value._kept = () if kind._shape.greedy else None  # As `left_out` marks it.
+            return value._copy()
         if self.default is not None:
             return self.default(owner) if callable(self.default) else self.default
         if self.names or isinstance(kind, EnumType):
@@ -135,7 +131,7 @@ class Shape:
     def __init__(self, kind: Any, name: str, *members: Member, **facts: Any) -> None:
         self.kind, self.name = kind, name
         self.size: int | None = facts.get("size")
-        self.build: Any = facts["build"]
+        self.build, self.finder = facts["build"], facts.get("finder")
         for fact in self.FACTS.split():
             setattr(self, fact, facts.get(fact, False))
         self.members = {member.name: member for member in members}

@@ -1,7 +1,6 @@
 """A value as text for people, and as dictionaries and lists for JSON."""
 
 import math
-import zlib
 from collections.abc import Iterator
 from enum import EnumType, IntEnum
 from typing import Any
@@ -76,18 +75,9 @@ def _fields(value: Any, fields: dict[str, Any], numeric: bool, unfolding: Unfold
             unfolding.trail.pop()
     if value._rest:
         fields["_rest"] = rest_of(value).hex()
-    if value._shape.keeps and (kept := exported_notes(value)):
+    if value._shape.keeps and (kept := value._exported()):
         fields["_kept"] = kept
     return fields
-
-
-def exported_notes(value: Any) -> dict[str, str]:
-    notes = (getattr(value, "_kept", None) or {}).items()
-    return {key: data.hex() for key, data in notes if not (key.endswith(":zlib") and _is_usual(data))}
-
-
-def _is_usual(stream: bytes) -> bool:
-    return zlib.compress(zlib.decompressobj().decompress(stream)) == stream
 
 
 def _item(item: Any, switched: bool, numeric: bool, unfolding: Unfolding) -> Any:

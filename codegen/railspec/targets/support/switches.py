@@ -9,7 +9,7 @@ from typing import Any
 from .faults import Fault, brief
 from .fitting import find
 from .guesses import Guessing
-from .reading import keep, kept
+from .keeping import keep, kept
 from .writing import Verbatim
 
 ANY: Any = object()

@@ -69,7 +69,7 @@ class Value(_Linked):
                         setattr(value, name, shape.default_of[name])
                 value._rest = data[(pos := value._read(data, 0, end, io)) :]
                 if io.left:
-                    io.align(value, "", data, pos)
+                    value._align(io, "", data, pos)
             except Fault as fault:
                 raise _failure(fault, value, io) from None
         parsed: Self = value
@@ -153,15 +153,6 @@ class Value(_Linked):
         return self
 
 
-class Keeping(Value):
-    """It may have `_kept`: bytes that its fields do not give back."""
-
-    __slots__ = ()
-
-    def __post_init__(self) -> None:
-        self._kept = None
-
-
 def as_message(data: Any) -> bytes:
     try:
         return bytes(memoryview(data))
@@ -184,7 +175,7 @@ def read(value: Any, io: Stream, parameters: Mapping[str, Any], problems: list[A
             value._shape.link(value, parameters)
         pos: int = value._read(io.data, io.start, io.end, io)
         if io.left:
-            io.align(value, "", io.data, pos)
+            value._align(io, "", io.data, pos)
         return pos
     except Fault as fault:
         raise _failure(fault, value, io) from None

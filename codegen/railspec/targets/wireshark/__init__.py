@@ -3,6 +3,7 @@
 import zlib
 
 from railspec import model as m
+from railspec.plan.finding import finding_of
 from railspec.targets.banner import banner
 from railspec.targets.templates import environment
 from railspec.targets.wireshark import library, protocol
@@ -69,6 +70,7 @@ def _features(catalogue: Catalogue) -> frozenset[str]:
         "recursion": any(struct.recursive for struct in structs),
         "parameters": spec.root.parameters,
         "direction": spec.direction,
+        "finding" if finding_of(spec, spec.root).run else "sequence": True,
     }
     return frozenset(name for name, is_used in found.items() if is_used) | catalogue.printer.features
 
@@ -90,6 +92,7 @@ def _body(catalogue: Catalogue) -> str:
         top=lua.member("types", spec.root.unique_name),
         column=lua.quote(spec.dissector_name.removeprefix("ksy_").upper()),
         types=blocks,
+        finding=(found := finding_of(spec, spec.root)).run and f"{lua.quote(found.magic)}, {found.run}",
         columns=columns,
         exchange=exchange,
         preferences=list(protocol.preferences(printer)),

@@ -49,6 +49,14 @@ class FieldPrinter:
         return [*[f"{target} = {{ n = 0 }}"] * bool(target), *lua.block(f"for {index} in {items} do", body)]
 
     def item(self, store: Sink, keep_item: str | None = None) -> list[str]:
+        lines = self._item(store, keep_item)
+        if not (bits := self.field.bit_size):
+            return lines
+        name = lua.label(self.field.docs.label, self.field.name)
+        skip = lua.call("skip_bits", "stream", "tree", name, "last_bit", _order(bits.order))
+        return [f"local last_bit = bit_after(stream, {self.print(bits.size)})", *lines, skip]
+
+    def _item(self, store: Sink, keep_item: str | None) -> list[str]:
         field, layout = self.field, self.field.layout
         assert layout
         checks = self.checks() + [f"{keep_item} = item"] * bool(keep_item)
@@ -145,7 +153,9 @@ class FieldPrinter:
         if needs_hook(layout):
             return [sink(lua.call("opaque", stream, "tree", field))]
         if frame.process:
-            stream = lua.call(frame.process.name, stream, field, *map(self.print, frame.process.arguments))
+            undo = [f"undo_{frame.process.own_name}"] * bool(frame.process.own_name)
+            arguments = *undo, *map(self.print, frame.process.arguments)
+            stream = lua.call("undone" if undo else frame.process.name, stream, field, *arguments)
         if self.field.dissector:
             name = self.field.dissector.removeprefix("heuristic:")
             deliver = "to_dissector" if name == self.field.dissector else "to_heuristics"

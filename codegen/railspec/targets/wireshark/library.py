@@ -15,7 +15,7 @@ from railspec.targets.wireshark.syntax import names_assigned, names_used
 # Each may use those before it.
 MODULES = (
     *("core", "integers", "strings", "lists", "display", "streams", "bits", "runs", "frames"),
-    *("inflate", "checksums", "structs", "messages", "exchanges", "files"),
+    *("stuffing", "inflate", "checksums", "structs", "messages", "exchanges", "files"),
 )
 _MAX_LOCALS = 180
 _DEFINES = re.compile(r"^(?:local function |function |local )(\w+(?:, \w+)*)", re.MULTILINE)

@@ -77,7 +77,7 @@ class StructPrinter:
         return lua.block(f"do -- {struct.key}", lines[1:])
 
     def steps(self, struct: m.Struct, schedule: Schedule) -> Iterator[Step]:
-        checksums, due = Checksums(self.spec, struct), defaultdict(list)
+        checksums, due = Checksums(self.print, struct), defaultdict(list)
         for name, places in schedule.eager.items():
             if not is_never_there(instance := struct.member(name)):
                 sources = struct.fields[places[0] : places[-1] + 1] if places else ()
@@ -104,6 +104,11 @@ class StructPrinter:
             # An instance makes a range of its own.
             asks = any(isinstance(part, m.Member) for expr in field.expressions() for part in m.walk(expr))
             last = None if due[place] or asks or field.checksum else size
+        # The rest of a begun byte is passed over.
+        yield (
+            None,
+            ["stream.spare_at = false"] * (self.traits.has_loose_bits(struct) and not struct.shares_bits),
+        )
         yield None, last_words
 
     def in_advance(self, struct: m.Struct, instance: m.Field) -> str:

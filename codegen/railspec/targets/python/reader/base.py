@@ -159,4 +159,4 @@ class ReaderBase(Method):
         self.choose_order(step, "if", f"raise {self.support('faults', 'Fault')}({{}})")
         if step.keeps and step.cases:
             with self.block("if not self._little:" if step.cases[0][1] == "le" else "if self._little:"):
-                self.add(f'{self.support("reading", "keep")}(self, "", "order", b"\\x01")')
+                self.add(f'{self.support("keeping", "keep")}(self, "", "order", b"\\x01")')

@@ -2,6 +2,7 @@
 
 from railspec import model as m
 from railspec.plan import steps as s
+from railspec.targets.python.expressions import Binds
 from railspec.targets.python.methods import cell_code, offset_by
 from railspec.targets.python.reader.base import ReaderBase
 from railspec.targets.python.text import Group, hexadecimal, literal
@@ -10,7 +11,7 @@ from railspec.targets.python.text import Group, hexadecimal, literal
 class CellReader(ReaderBase):
     def _align(self, step: s.Align) -> None:
         where = f"({self.quoted(step.field)}, index)" if self.in_loop else self.quoted(step.field)
-        self.add(f"io.align(self, {where}, data, pos)")
+        self.add(f"self._align(io, {where}, data, pos)")
 
     def _mark(self, step: s.Mark) -> None:
         self.mark(step, "pos", "io")
@@ -99,6 +100,15 @@ class CellReader(ReaderBase):
         )
         self._then(step.then, "pos", "last")
 
+    def _bitwindow(self, step: s.BitWindow) -> None:
+        assert step.field.bit_size
+        stop, little = self.local(step.field.name, "_end"), ["True"] * (step.field.bit_size.order == "le")
+        self._at(step.field)
+        self.add(f"{stop} = pos * 8 - io.left + {self._value(step.size, binds=Binds.PRODUCT)}")
+        self.steps(step.steps)
+        self._at(step.field)
+        self.add("pos = " + self.calling("bits.skip_bits", "io, self, where, data, pos, end", stop, *little))
+
     def _check(self, step: s.Check) -> None:
         self._at(step.field, step.test)
         self.print.item = held = self._held(step.field)
@@ -116,7 +126,11 @@ class CellReader(ReaderBase):
 
     def _checksum(self, step: s.Checksum) -> None:
         found = f"self.{self.name(step.field)}"
-        self.add(f"right = {self.checksum_of(step, 'data')}")
+        if step.field.checksum and step.field.checksum.may_fail:
+            self._at(step.field)
+        is_optional = step.field.condition and step.field.checksum and step.field.checksum.may_fail
+        right = self.checksum_of(step, "data")
+        self.add(f"right = None if {found} is None else {right}" if is_optional else f"right = {right}")
         at = f"{self.local(step.own[0])} // 8" if step.own else self.local(f"{step.field.name}_at")
         with self.block(
             f"if {found} not in (right, None):" if step.field.condition else f"if {found} != right:"

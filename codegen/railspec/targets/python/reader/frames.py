@@ -64,6 +64,8 @@ class FrameReader(ReaderBase):
                     self.support("hooks", "decode_process"),
                     ["self", "where", literal(process.name), *arguments],
                 )
+            elif process.own_name:
+                function, arguments = f"{self.stuffing(process)}.read", ["self", "where", *arguments]
             elif process.name == "zlib":
                 function, arguments = self.support("processes", "inflate"), ["self", "where", "io"]
             else:
@@ -118,7 +120,7 @@ class FrameReader(ReaderBase):
 
     def _keep_rest(self, data: str) -> None:
         with self.block(f"if {data}:"):
-            self.add(f'{self.support("reading", "keep")}(self, where, "rest", {data})')
+            self.add(f'{self.support("keeping", "keep")}(self, where, "rest", {data})')
 
     def _call(self, step: s.Call) -> None:
         field, frame = step.field, self.frame
@@ -136,7 +138,7 @@ class FrameReader(ReaderBase):
         place = f"{frame.data}, {frame.start}, {frame.stop}, {frame.io}" if frame else "data, pos, end, io"
         read = f"{child}._read({place}{', depth + 1' * step.depth})"
         if frame and self.context.spec.types[step.keys[0]].shares_bits:
-            self.add(f"last = {read}", f'{frame.io}.align({child}, "", {frame.data}, last)')
+            self.add(f"last = {read}", f'{child}._align({frame.io}, "", {frame.data}, last)')
             read = "last"
         if frame:
             self.add(
@@ -151,7 +153,12 @@ class FrameReader(ReaderBase):
         field, table = step.field, self.switches[step.field.name]
         self._at(field, step.on)
         key = self.local(field.name, "_key")
+        # A selector sees the stream as it stands before the frame.
+        after = self.here
+        self._stand_at("pos")
         self.add(f"{key} = {self._value(step.on, plain=True)}")
+        self._stand_at(after)
+        self.add(*[f"io.at = {after}"] * (self.tracks and step.on.streams and after != "pos"))
         self.add(*[f"{table}.keep(self, {key}{', index' * self.in_loop})"] * step.keeps)
         arms = sorted(step.arms, key=lambda arm: None in arm.matches)
         for arm in arms:

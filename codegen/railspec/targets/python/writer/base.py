@@ -159,7 +159,7 @@ class WriterBase(Method):
         self.add(f"chosen = {self._value(step.on, plain=True)}")
         if step.on.doubtful and step.cases:
             with self.block("if chosen is None:"):
-                is_kept = f'{self.support("reading", "kept")}(self, "", "order")'
+                is_kept = f'{self.support("keeping", "kept")}(self, "", "order")'
                 self.add(
                     f"self._little = {'not ' + is_kept if step.cases[0][1] == 'le' else f'bool({is_kept})'}"
                 )

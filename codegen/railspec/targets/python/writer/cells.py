@@ -12,7 +12,7 @@ class CellWriter(WriterBase):
     def _align(self, step: s.Align) -> None:
         where = f"({self.quoted(step.field)}, index)" if self.in_loop else self.quoted(step.field)
         self._uses("Bits")
-        self.add(f"build.align(out, self, {where})")
+        self.add(f"build.align(out, self, {where}{', stays=True' * step.stays})")
 
     def _mark(self, step: s.Mark) -> None:
         self._uses("Bits", step.begun)
@@ -42,24 +42,47 @@ class CellWriter(WriterBase):
             self.set_where(self._place(field, ahead))
             self.add(Group("build.invalid(", (held, literal(step.rule)), ")"))
 
+    def _right(self, step: s.Checksum) -> str:
+        right, checksum = self.checksum_of(step, "out"), step.field.checksum
+        if not (checksum and checksum.may_fail):
+            return right
+        self._at(step.field)
+        self._uses("Fitting")
+        return f"build.checksum({self._later(right)}, self.{self.name(step.field)})"
+
+    def _bitwindow(self, step: s.BitWindow) -> None:
+        assert step.field.bit_size
+        field, start = step.field, self.local(step.field.name, "_start")
+        self._uses("Bits")
+        self._uses("Fitting")
+        self.add(f"{start} = len(out) * 8 - build.left")
+        self.steps(step.steps)
+        self.gap = None, s.Gap()
+        self._at(field)
+        self.add(f"bits = len(out) * 8 - build.left - {start} + build.skipped(self, where)[1]")
+        self.steps(step.fills)
+        size, little = self._value(step.size), str(step.field.bit_size.order == "le")
+        arguments = "out", "bits", size, little, "self", "where", *self._sources(step.sources, step.size)
+        self.add(Group("build.end_bits(", arguments, ")"))
+
     def _checksum(self, step: s.Checksum) -> None:
         field, held = step.field, f"self.{self.name(step.field)}"
         is_open, self.gap = f"build.strict or {held} is None", (None, s.Gap())
         if step.action == "set":
-            self.add(f"right = {self.checksum_of(step, 'out')}")
+            self.add(f"right = {self._right(step)}")
             with self.block(f"if {held} != right:"):
                 self.add(f"build.fill(self, {self.quoted(field)}, right)")
         elif step.action == "fill":
             is_there = f"{held} is not None and " * bool(field.condition)
             with self.block(f"if {is_there}build.claim((self, {self.quoted(field)})):"):
-                self.add(f"build.fill(self, {self.quoted(field)}, {self.checksum_of(step, 'out')})")
+                self.add(f"build.fill(self, {self.quoted(field)}, {self._right(step)})")
         elif not step.start:
             with self.block(f"if {self.local(field.name, '_is_ours')} := {is_open}:"):
                 self.add(f"{held} = 0")
         else:
             marks = ", ".join(map(self.local, step.own or ()))
             with self.block(f"if {self.local(field.name, '_is_ours')}:"):
-                self.add(f"{held} = {self.checksum_of(step, 'out')}")
+                self.add(f"{held} = {self._right(step)}")
                 self.add(
                     f"{self.support('spans', 'overwrite')}(out, {marks}, {held}{', True' * step.little})"
                 )

@@ -66,7 +66,8 @@ class FillWriter(WriterBase):
             with self.block(f"if {held} is None and ({condition} or {wishes}):"):
                 self.add(*(f"{held} = {self._made(e)}" for e in step.steps if isinstance(e, s.Supply)))
             return
-        given = " or ".join(f"self.{self.name(each)} is not None" for each in (field, *step.needed_by))
+        later = (f'self.{self.name(each)} not in (None, b"")' for each in step.needed_by)
+        given = " or ".join([f"{held} is not None", *later])
         if field.derived and not self.context.facts.peeks(field.condition):
             given = f"build.is_given(self, {self.quoted(field)})"
         self._uses("Guessing", step.fills)
@@ -132,11 +133,8 @@ class FillWriter(WriterBase):
 
     def _fillin(self, step: s.FillIn) -> None:
         field, targets = step.field, step.fill.targets
-        size = (
-            f"len({self.local(field.name)})"
-            if step.measure == "items"
-            else f"len({self.local(field.name, '_bytes')})"
-        )
+        size = f"len({self.local(field.name, '' if step.measure == 'items' else '_bytes')})"
+        size = "bits" if step.measure == "bits" else size
         if step.parameter:
             size = f"{self._item(field)}.{self.context.names.attribute(*step.parameter)}"
         elif step.frame and step.frame.trims:
@@ -152,6 +150,8 @@ class FillWriter(WriterBase):
             f"{self.print.operand(each.owner)}, {literal(self.print.attribute(each))}" for each in targets
         ]
         held = f"{self.print.operand(targets[0].owner, Binds.ATOM)}.{self.print.attribute(targets[0])}"
+        if isinstance(targets[0].type, m.StructType):
+            self.add(self.calling("digits.settle", held))
         if step.exact:
             test = f"{held} != {self.print.operand(step.forms[0].values[0][1], Binds.BIT_OR)}"
         else:

@@ -28,7 +28,7 @@ class FrameWriter(WriterBase):
                 self._add_rest()
 
     def _add_rest(self) -> None:
-        self.add(f'{self.out} += {self.support("reading", "kept")}(self, where, "rest") or b""')
+        self.add(f'{self.out} += {self.support("keeping", "kept")}(self, where, "rest") or b""')
 
     def _encoded(self, step: s.Content) -> str:
         item, layout = self._item(step.field), step.layout
@@ -95,6 +95,8 @@ class FrameWriter(WriterBase):
             return self.calling(
                 "hooks.encode_process", data, "self, where", literal(process.name), *arguments
             )
+        if process.own_name:
+            return f"{self.stuffing(process)}.write({', '.join([data, 'self, where', *arguments])})"
         if process.name == "zlib":
             return self.calling("processes.deflate", data, "self, where")
         return self.calling(f"processes.{_INVERSES[process.name]}", data, *arguments)

@@ -66,6 +66,7 @@ local function bits(stream, tree, field, width, little, parse, count)
     if not count then stream.spare, stream.spare_at = after, after ~= "" and stream.pos or nil end
     at = spare == "" and at or at - 1
     local value, item = put(stream, tree, field, at, stream.pos - at, parse(own, 2))
+    if width > 64 then return value, item end
     pen.prepend(item, pattern:gsub("....", "%0 ") .. "= ")
     return value, item
 end
@@ -77,4 +78,18 @@ end
 
 local function is_set(source)
     return source:find("1") ~= nil
+end
+
+-- A size too large for a number is too large for any message.
+local function bit_after(stream, size)
+    if type(size) ~= "number" then size = size < 0 and -1 or 2 ^ 48 end
+    return bit_position(stream) + size
+end
+
+local SKIPPED_BITS = define("skipped_bits", "Skipped bits", "UINT32")
+
+local function skip_bits(stream, tree, name, last_bit, little)
+    local count = last_bit - bit_position(stream)
+    if count < 0 then stop(INVALID, name .. " takes " .. count_of(-count, "bit") .. " more than its size", tree) end
+    if count > 0 then bits(stream, tree, SKIPPED_BITS, count, little, string.len) end
 end

@@ -19,6 +19,27 @@ local function internet_sum(data)
     return 0xFFFF - sum
 end
 
+-- `half` is the number of values of each of the two sums.
+local function fletcher(data, half, modulo, initial)
+    local lower, upper = initial % half, floor(initial / half)
+    for index = 1, #data do
+        lower = (lower + byte(data, index)) % modulo
+        upper = (upper + lower) % modulo
+    end
+    return upper % modulo * half + lower % modulo
+end
+
+local function with_extra(data, extra)
+    return data .. (type(extra) == "string" and extra or char(to_words(extra) % 256))
+end
+
+local function checksum_bytes(number, size)
+    local low, high = to_words(number)
+    local digits_of_both = bit.tohex(high) .. bit.tohex(low)
+    local all = digits_of_both:gsub("..", function(pair) return char(tonumber(pair, 16)) end)
+    return (("\0"):rep(size) .. all):sub(-size)
+end
+
 local function reflected(word, width)
     local result = 0
     for place = 0, width - 1 do result = result * 2 + band(bit.rshift(word, place), 1) end
@@ -124,4 +145,9 @@ local function verify(value, item, name, expected, show)
     if value == expected then return pen.append(item, " [correct]") end
     pen.append(item, " [incorrect, should be " .. show(expected) .. "]")
     flag(item, BAD_CHECKSUM, name .. " is " .. show(value) .. ", but should be " .. show(expected))
+end
+
+-- Only a Python hook knows the algorithm.
+local function not_checked(value, item)
+    if value ~= nil then pen.append(item, " [not checked]") end
 end
