@@ -61,7 +61,7 @@ def send(packet):
 
 
 def _may_differ(trial, tree, built, sent):
-    """The layer does not pad or cut to a length that was given, and has its own choice for a switch left out."""
+    """The layer does not pad or cut to a given length, and has its own choice for a switch left out."""
     fields = repr(trial.Value.parse(built).to_dict())
     is_padded = sent and ("'_rest'" in fields or ":skipped" in fields)
     items = (
