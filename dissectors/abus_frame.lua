@@ -5,7 +5,7 @@
 -- luacheck: read globals ByteArray DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable Pref Proto ProtoExpert ProtoField TreeItem Tvb base bit expert ftypes gui_enabled report_failure
 
 local NAME = "ksy_abus_frame"
-local EDITION = "5365768c"
+local EDITION = "3a2a4b44"
 
 if _VERSION < "Lua 5.2" then error(NAME .. " needs Lua 5.2 or later, but this Wireshark has " .. _VERSION, 0) end
 
@@ -828,7 +828,7 @@ local function end_of_damage(data, offset, ending, can_wait)
     return ending or #data, ending or #data
 end
 
-local NOISE = define_expert("noise", "Bytes outside any message", "UNDECODED", "NOTE")
+local NOISE = define_expert("left_over.noise", "Bytes outside any message", "UNDECODED", "NOTE")
 
 -- Shows the bytes up to `limit`: a message, or without an `ending` noise.
 local function show_part(tvb, data, offset, pinfo, tree, separator, limit, ending, show)

@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable NSTime Pref Proto ProtoExpert ProtoField TreeItem Tvb base expert frametype ftypes gui_enabled report_failure wtap_encaps
 
 local NAME = "ksy_modbus_tcp"
-local EDITION = "0e65f946"
+local EDITION = "01f14cc8"
 
 if _VERSION < "Lua 5.2" then error(NAME .. " needs Lua 5.2 or later, but this Wireshark has " .. _VERSION, 0) end
 
@@ -863,7 +863,7 @@ local function end_of_damage(data, offset, ending, can_wait)
     return ending or #data, ending or #data
 end
 
-local NOISE = define_expert("noise", "Bytes outside any message", "UNDECODED", "NOTE")
+local NOISE = define_expert("left_over.noise", "Bytes outside any message", "UNDECODED", "NOTE")
 
 -- Shows the bytes up to `limit`: a message, or without an `ending` noise.
 local function show_part(tvb, data, offset, pinfo, tree, separator, limit, ending, show)

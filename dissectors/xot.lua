@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable Proto ProtoExpert ProtoField TreeItem Tvb TvbRange base bit expert ftypes gui_enabled report_failure
 
 local NAME = "ksy_xot"
-local EDITION = "02bbba2e"
+local EDITION = "ac3eae9b"
 
 if _VERSION < "Lua 5.2" then error(NAME .. " needs Lua 5.2 or later, but this Wireshark has " .. _VERSION, 0) end
 
@@ -762,7 +762,7 @@ local function end_of_damage(data, offset, ending, can_wait)
     return ending or #data, ending or #data
 end
 
-local NOISE = define_expert("noise", "Bytes outside any message", "UNDECODED", "NOTE")
+local NOISE = define_expert("left_over.noise", "Bytes outside any message", "UNDECODED", "NOTE")
 
 -- Shows the bytes up to `limit`: a message, or without an `ending` noise.
 local function show_part(tvb, data, offset, pinfo, tree, separator, limit, ending, show)

@@ -10,7 +10,9 @@ from construct import ConstructError
 
 from railspec.frontend import CompileError
 from railspec.frontend.checksums import algorithms
+from support import tshark
 from support.compiling import generate
+from support.wireshark_cases import script
 
 H = bytes.fromhex
 META = "meta: {id: demo, endian: be}\n"
@@ -20,7 +22,6 @@ def made(tmp_path, body):
     return generate(tmp_path, META + body, ("construct", "scapy"))
 
 
-# Those of COBS are the examples of Cheshire and Baker's scheme that are usually quoted.
 @pytest.mark.parametrize(
     ("process", "plain", "wire"),
     [
@@ -123,6 +124,14 @@ def test_a_hook_computes_any_other(tmp_path):
     data = b"\2" + hashlib.sha256(b"\2\2\2").digest()[:8]
     assert bytes(package.codec.Demo(n=2)) == bytes(package.layers.Demo(n=2)) == data
     assert package.codec.Demo.parse(data).n == 2 and package.layers.Demo(data[:-1] + b"?").problems
+
+
+def test_wireshark_marks_the_checksum_of_a_hook_as_not_checked(tmp_path):
+    lua = script(
+        tmp_path, "x", "seq: [{id: n, type: u1}, {id: sum, size: 2, -checksum: {algorithm: mine.md4}}]"
+    )
+    shown = tshark.run(lua, tshark.capture_of([b"abc"], "ksy_x"), "-V")
+    assert "6263 [not checked]" in shown and "Expert" not in shown
 
 
 IN_BITS = """

@@ -16,17 +16,7 @@ from railspec.targets.wireshark import masks
 from railspec.targets.wireshark.expressions import ExpressionPrinter
 
 OWN_NAMES = frozenset(
-    {
-        "left_over",
-        "skipped_bits",
-        "noise",
-        "truncated",
-        "invalid",
-        "over_limit",
-        "trailing_bytes",
-        "bad_checksum",
-        "not_handed_on",
-    }
+    {"left_over", "truncated", "invalid", "over_limit", "trailing_bytes", "bad_checksum", "not_handed_on"}
     | {"response_in", "response_to", "response_time", "unanswered"}
 )
 _ADDRESSES = {"ipv4": ("IPv4", 4), "ipv6": ("IPv6", 16), "mac": ("ETHER", 6)}

@@ -86,7 +86,7 @@ local function bit_after(stream, size)
     return bit_position(stream) + size
 end
 
-local SKIPPED_BITS = define("skipped_bits", "Skipped bits", "UINT32")
+local SKIPPED_BITS = define("left_over.bits", "Skipped bits", "UINT32")
 
 local function skip_bits(stream, tree, name, last_bit, little)
     local count = last_bit - bit_position(stream)

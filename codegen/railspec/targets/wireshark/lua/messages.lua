@@ -138,7 +138,7 @@ local function end_of_damage(data, offset, ending, can_wait)
     return ending or #data, ending or #data
 end
 
-local NOISE = define_expert("noise", "Bytes outside any message", "UNDECODED", "NOTE")
+local NOISE = define_expert("left_over.noise", "Bytes outside any message", "UNDECODED", "NOTE")
 
 -- Shows the bytes up to `limit`: a message, or without an `ending` noise.
 local function show_part(tvb, data, offset, pinfo, tree, separator, limit, ending, show)
@@ -207,8 +207,8 @@ end
 
 -- Wireshark 4.4 gives a port back to its own dissector while it loads the preferences, after the plugins.
 local function bind_again()
-    for _, each in ipairs(contested) do
-        if tostring(each[1]:get_dissector(each[2])) == each[3] then each[1]:add(each[2], proto) end
+    for _, claim in ipairs(contested) do
+        if tostring(claim[1]:get_dissector(claim[2])) == claim[3] then claim[1]:add(claim[2], proto) end
     end
     contested = {}
 end
