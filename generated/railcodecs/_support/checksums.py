@@ -75,6 +75,15 @@ def _crc(width: int, polynomial: int, reflect_out: bool) -> Any:
             register = (register & low) << 8 ^ table[register >> width ^ byte]
         return _reflect(register >> 8, width) if reflect_out else register >> 8
 
+    def by_bytes(data: bytes, register: int) -> int:
+        for byte in data:
+            register = bytewise[register ^ byte]
+        return _REFLECTED[register] if reflect_out else register
+
+    if width == 8:
+        bytewise = [each >> 8 for each in table]
+        return by_bytes
+
     def by_library(data: bytes, initial: int) -> int:
         return binascii.crc32(data.translate(_REFLECTED), _reflect(initial, 32) ^ low) ^ low
 

@@ -55,8 +55,11 @@ class Keeping(Value):
                 keep(self, place, "bits", bits)
 
     def _exported(self) -> dict[str, str]:
-        notes = (getattr(self, "_kept", None) or {}).items()
-        return {key: data.hex() for key, data in notes if not (key.endswith(":zlib") and _is_usual(data))}
+        if not (notes := getattr(self, "_kept", None)):
+            return {}
+        return {
+            key: data.hex() for key, data in notes.items() if not (key.endswith(":zlib") and _is_usual(data))
+        }
 
 
 def _is_usual(stream: bytes) -> bool:

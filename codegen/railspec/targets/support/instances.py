@@ -46,8 +46,11 @@ class instance(Generic[T]):
 
     def shown(self, value: Any, unfolding: Unfolding) -> tuple[Any, Any]:
         """The instance and its place. None if it fails, or only names another part of the message."""
-        item = self.tried(value, unfolding)
-        return (item if isinstance(item, int | str) or not _is_reference(item) else None), None
+        try:
+            item = self.__get__(value, type(value))
+        except Exception:
+            item = self.tried(value, unfolding)
+        return (item if isinstance(item, (int, str)) or not _is_reference(item) else None), None
 
     def tried(self, value: Any, unfolding: Unfolding) -> Any:
         try:

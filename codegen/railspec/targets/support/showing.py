@@ -64,7 +64,7 @@ def _fields(value: Any, fields: dict[str, Any], numeric: bool, unfolding: Unfold
             if not item and member.id[0] == "_" and (item is None or member.is_blank(item)):
                 continue
         else:
-            item, place = unfolding.get(value, member)
+            item, place = getattr(type(value), member.name).shown(value, unfolding)
         if type(item) in _PLAIN:
             fields[member.id] = item
         elif type(type(item)) is EnumType and not numeric:
@@ -81,16 +81,16 @@ def _fields(value: Any, fields: dict[str, Any], numeric: bool, unfolding: Unfold
 
 
 def _item(item: Any, switched: bool, numeric: bool, unfolding: Unfolding) -> Any:
-    if isinstance(item, bytes | bytearray | memoryview):
+    if isinstance(item, (bytes, bytearray, memoryview)):
         return item.hex()
+    if hasattr(item, "_shape"):
+        return _fields(item, {"_type": item._shape.name} if switched else {}, numeric, unfolding)
     if isinstance(item, IntEnum):
         return item._value_ if numeric else item._name_.lower()
     if isinstance(item, list):
         return [each if type(each) in _PLAIN else _item(each, switched, numeric, unfolding) for each in item]
     if isinstance(item, float):
         return item if math.isfinite(item) else str(item)
-    if _is_value(item):
-        return _fields(item, {"_type": item._shape.name} if switched else {}, numeric, unfolding)
     return item
 
 
