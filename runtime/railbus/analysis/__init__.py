@@ -1,0 +1,1 @@
+"""Tables, filters, statistics and plots of a recording."""
