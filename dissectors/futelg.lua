@@ -5,7 +5,7 @@
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable Pref Proto ProtoExpert ProtoField TreeItem Tvb UInt64 base expert ftypes gui_enabled report_failure
 
 local NAME = "futelg"
-local EDITION = "ed6131f3"
+local EDITION = "bfcf8a63"
 
 if _VERSION < "Lua 5.2" then error(NAME .. " needs Lua 5.2 or later, but this Wireshark has " .. _VERSION, 0) end
 
@@ -331,6 +331,11 @@ local function show_bytes(data)
     return ((data or ""):sub(1, 512):gsub(".", HEX))
 end
 
+local function show_text(source)
+    if not (source and source:find("[^ -~]")) then return source or "" end
+    return (source:gsub("[\0-\31\127]", " "):gsub("\xC2[\x80-\x9F]", " "))
+end
+
 local function show_enum(number, names)
     return names[number] or names[show_integer(number)] or show_integer(number)
 end
@@ -507,6 +512,48 @@ local function define_masked(name, label, ftype, field)
 end
 
 local TRUTHS = { [0] = "False", [1] = "True" }
+
+local BINARY = setmetatable({}, {
+    __index = function(known, character)
+        local pattern = ""
+        for power = 0, 7 do pattern = (floor(byte(character) / 2 ^ power) % 2 == 1 and "1" or "0") .. pattern end
+        known[character] = pattern
+        return pattern
+    end,
+})
+
+-- Any other bit field. `count` is how many bits of the last byte are unread, where the spec fixes that;
+-- otherwise they are in `stream.spare`, as a string of 0 and 1, as long as the stream is at `spare_at`.
+local function bits(stream, tree, field, width, little, parse, count)
+    local spare = stream.spare_at == stream.pos and stream.spare or ""
+    if count then
+        spare = count == 0 and "" or BINARY[stream.data:sub(stream.pos, stream.pos)]
+        spare = little and spare:sub(1, count) or spare:sub(9 - count)
+    end
+    local at = take(stream, tree, field, math.max(0, math.ceil((width - #spare) / 8)))
+    local fresh = stream.data:sub(at + 1, stream.pos)
+    local before = ("."):rep(-#spare % 8)
+    local own, after, pattern
+    if little then
+        local all = fresh:reverse():gsub(".", BINARY) .. spare
+        own, after = all:sub(-width), all:sub(1, -width - 1)
+        pattern = ("."):rep(#after) .. own .. before
+    else
+        local all = spare .. fresh:gsub(".", BINARY)
+        own, after = all:sub(1, width), all:sub(width + 1)
+        pattern = before .. own .. ("."):rep(#after)
+    end
+    if not count then stream.spare, stream.spare_at = after, after ~= "" and stream.pos or nil end
+    at = spare == "" and at or at - 1
+    local value, item = put(stream, tree, field, at, stream.pos - at, parse(own, 2))
+    if width > 64 then return value, item end
+    pen.prepend(item, pattern:gsub("....", "%0 ") .. "= ")
+    return value, item
+end
+
+local function is_set(source)
+    return source:find("1") ~= nil
+end
 
 -- A run is fields at fixed places and in one byte order, whose values Wireshark decodes itself.
 local function define_run(list)
@@ -927,10 +974,10 @@ do -- futelg
             doc = "USF(K). The station's telegram during a handover, with the values that hold after it.",
         }),
         body_CARD_REGISTRATION = define("body.card_registration", "Body", "NONE", {
-            doc = "EM(R), UM(R), UWK(R). The same from a chip-card phone, at a station that authenticates.",
+            doc = "EM(R), UM(R), UWK(R). The same at a station that authenticates, where the bit b chooses the fields.",
         }),
         body_CARD_CALL_TRANSFER = define("body.card_call_transfer", "Body", "NONE", {
-            doc = "UWG(R), NUG(R). The same from a chip-card phone, at a station that authenticates.",
+            doc = "UWG(R), NUG(R). The same at a station that authenticates, where the bit b chooses the fields.",
         }),
         body_BYTES = define("body.bytes", "Body", "BYTES"),
         from_phone = define("from_phone", "From phone", "BOOLEAN", {
@@ -1155,79 +1202,87 @@ end
 
 do -- futelg::card_registration
     local f = {
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", {
-            mask = 0x80, step = 1, truth = true, names = TRUTHS,
+        reserved1 = define("card_registration.reserved1", "reserved1", "BOOLEAN"),
+        chip_card = define("chip_card", "Chip card", "BOOLEAN", {
+            doc = "b, \"Chipkarten-FuTelG-Bit\". The phone takes chip cards.",
         }),
-        chip_card = define_masked("chip_card", "Chip card", "BOOLEAN", {
-            mask = 0x40, display = 8, doc = "b, \"Chipkarten-FuTelG-Bit\". The phone takes chip cards.",
+        overload_handling = define("overload_handling", "Overload handling", "BOOLEAN", {
+            doc = "R, \"Durchführung der Überlastbehandlung\".",
         }),
-        overload_handling = define_masked("overload_handling", "Overload handling", "BOOLEAN", {
-            mask = 0x20, display = 8, doc = "R, \"Durchführung der Überlastbehandlung\".",
+        repeated = define("repeated", "Repeated", "BOOLEAN", {
+            doc = "L, \"Art der Signalisierung im OgK\". The telegram is a repetition.",
         }),
-        repeated = define_masked("repeated", "Repeated", "BOOLEAN", {
-            mask = 0x10, display = 8, doc = "L, \"Art der Signalisierung im OgK\". The telegram is a repetition.",
-        }),
-        extended_band = define_masked("extended_band", "Extended band", "BOOLEAN", {
-            mask = 0x08, display = 8,
+        extended_band = define("extended_band", "Extended band", "BOOLEAN", {
             doc = "w, \"Erweitertes Frequenzbandbit\". The phone can use the extended frequency band.",
         }),
-        card_id = define_masked("card_id", "Card ID", "UINT8", { mask = 0x07, doc = "Q, \"Kartenkennung\"." }),
-        reserved2 = define_masked("reserved2", "reserved2", "UINT8", {
-            mask = 0x80, step = 1, truth = true, names = TRUTHS,
+        card_id = define("card_id", "Card ID", "UINT8", { doc = "Q, \"Kartenkennung\"." }),
+        reserved2 = define("card_registration.reserved2", "reserved2", "BOOLEAN"),
+        manufacturer = define("manufacturer", "Manufacturer", "UINT8", { doc = "h, \"Herstellerkennung\"." }),
+        hardware_version = define("hardware_version", "Hardware version", "UINT8", {
+            doc = "i, \"Hardwarestand\".",
         }),
-        manufacturer = define_masked("manufacturer", "Manufacturer", "UINT8", {
-            mask = 0x7C, doc = "h, \"Herstellerkennung\".",
+        software_version = define("software_version", "Software version", "UINT8", {
+            doc = "j, \"Softwarestand\".",
         }),
-        hardware_version = define_masked("hardware_version", "Hardware version", "UINT16", {
-            mask = 0x3E0, step = 1, doc = "i, \"Hardwarestand\".",
+        reserved3 = define("reserved3", "reserved3", "UINT8"),
+        security_code = define("security_code", "Security code", "UINT16", { doc = "V, \"Sicherungs-Code\"." }),
+        cell_country = define("cell_country", "Cell country", "UINT8", { doc = "I, \"FuZ-Nationalität\"." }),
+        cell_exchange = define("cell_exchange", "Cell exchange", "UINT8", {
+            doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        software_version = define_masked("software_version", "Software version", "UINT8", {
-            mask = 0x1F, doc = "j, \"Softwarestand\".",
+        cell_number = define("cell_number", "Cell number", "UINT8", {
+            doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        cell_country = define_masked("cell_country", "Cell country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "I, \"FuZ-Nationalität\".",
+        subscriber_country = define("subscriber_country", "Subscriber country", "UINT8", {
+            doc = "N, \"FuTln-Nationalität\".",
         }),
-        cell_exchange = define_masked("cell_exchange", "Cell exchange", "UINT8", {
-            mask = 0x1F, doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
+        subscriber_exchange = define("subscriber_exchange", "Subscriber exchange", "UINT8", {
+            doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
-        }),
-        subscriber_country = define_masked("subscriber_country", "Subscriber country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "N, \"FuTln-Nationalität\".",
-        }),
-        subscriber_exchange = define_masked("subscriber_exchange", "Subscriber exchange", "UINT8", {
-            mask = 0x1F, doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
-        }),
-        subscriber_number = define_masked("subscriber_number", "Subscriber number", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
+        subscriber_number = define("subscriber_number", "Subscriber number", "UINT16", {
+            doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
     }
-    local runs = {
-        reserved1 = define_run({
-            f.reserved1, f.chip_card, f.overload_handling, f.repeated, f.extended_band, f.card_id, f.reserved2,
-            f.manufacturer, f.hardware_version, f.software_version, f.cell_country, f.cell_exchange, f.cell_number,
-            f.subscriber_country, f.subscriber_exchange, f.subscriber_number,
-        }),
-    }
-    types.card_registration = define_type({ label = "Registration with chip card", items = 18, size = 8 })
+    types.card_registration = define_type({ label = "Registration with authentication", items = 20 })
 
     function types.card_registration.read(stream, tree)
         local self = setmetatable({
-            cell_country = nil, cell_exchange = nil, cell_number = nil, subscriber_country = nil,
+            chip_card = nil, cell_country = nil, cell_exchange = nil, cell_number = nil, subscriber_country = nil,
             subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.card_registration)
-        do
-            local data, at = read_run(stream, tree, runs.reserved1)
-            local word = byte(data, at + 4)
-            self.cell_country = floor(word / 0x20)
-            self.cell_exchange = word % 0x20
-            self.cell_number = byte(data, at + 5)
-            word = byte(data, at + 6)
-            self.subscriber_country = floor(word / 0x20)
-            self.subscriber_exchange = word % 0x20
-            self.subscriber_number = half_word_at(data, at + 6, BIG_ENDIAN)
+        bits(stream, tree, f.reserved1, 1, BIG_ENDIAN, is_set)
+        self.chip_card = bits(stream, tree, f.chip_card, 1, BIG_ENDIAN, is_set)
+        bits(stream, tree, f.overload_handling, 1, BIG_ENDIAN, is_set)
+        bits(stream, tree, f.repeated, 1, BIG_ENDIAN, is_set)
+        bits(stream, tree, f.extended_band, 1, BIG_ENDIAN, is_set)
+        if self.chip_card then
+            bits(stream, tree, f.card_id, 3, BIG_ENDIAN, tonumber)
         end
+        if self.chip_card then
+            bits(stream, tree, f.reserved2, 1, BIG_ENDIAN, is_set)
+        end
+        if self.chip_card then
+            bits(stream, tree, f.manufacturer, 5, BIG_ENDIAN, tonumber)
+        end
+        if self.chip_card then
+            bits(stream, tree, f.hardware_version, 5, BIG_ENDIAN, tonumber)
+        end
+        if self.chip_card then
+            bits(stream, tree, f.software_version, 5, BIG_ENDIAN, tonumber)
+        end
+        if not self.chip_card then
+            bits(stream, tree, f.reserved3, 3, BIG_ENDIAN, tonumber)
+        end
+        if not self.chip_card then
+            bits(stream, tree, f.security_code, 16, BIG_ENDIAN, tonumber)
+        end
+        self.cell_country = bits(stream, tree, f.cell_country, 3, BIG_ENDIAN, tonumber)
+        self.cell_exchange = bits(stream, tree, f.cell_exchange, 5, BIG_ENDIAN, tonumber)
+        self.cell_number = bits(stream, tree, f.cell_number, 8, BIG_ENDIAN, tonumber)
+        self.subscriber_country = bits(stream, tree, f.subscriber_country, 3, BIG_ENDIAN, tonumber)
+        self.subscriber_exchange = bits(stream, tree, f.subscriber_exchange, 5, BIG_ENDIAN, tonumber)
+        self.subscriber_number = bits(stream, tree, f.subscriber_number, 16, BIG_ENDIAN, tonumber)
+        stream.spare_at = false
         return self
     end
 
@@ -1312,79 +1367,87 @@ end
 
 do -- futelg::card_call_transfer
     local f = {
-        special_call = define_masked("special_call", "Special call", "BOOLEAN", {
-            mask = 0x80, step = 1, display = 8, doc = "S, \"Sonderruf\".",
+        special_call = define("special_call", "Special call", "BOOLEAN", { doc = "S, \"Sonderruf\"." }),
+        chip_card = define("chip_card", "Chip card", "BOOLEAN", {
+            doc = "b, \"Chipkarten-FuTelG-Bit\". The phone takes chip cards.",
         }),
-        chip_card = define_masked("chip_card", "Chip card", "BOOLEAN", {
-            mask = 0x40, display = 8, doc = "b, \"Chipkarten-FuTelG-Bit\". The phone takes chip cards.",
+        overload_handling = define("overload_handling", "Overload handling", "BOOLEAN", {
+            doc = "R, \"Durchführung der Überlastbehandlung\".",
         }),
-        overload_handling = define_masked("overload_handling", "Overload handling", "BOOLEAN", {
-            mask = 0x20, display = 8, doc = "R, \"Durchführung der Überlastbehandlung\".",
+        repeated = define("repeated", "Repeated", "BOOLEAN", {
+            doc = "L, \"Art der Signalisierung im OgK\". The telegram is a repetition.",
         }),
-        repeated = define_masked("repeated", "Repeated", "BOOLEAN", {
-            mask = 0x10, display = 8, doc = "L, \"Art der Signalisierung im OgK\". The telegram is a repetition.",
-        }),
-        extended_band = define_masked("extended_band", "Extended band", "BOOLEAN", {
-            mask = 0x08, display = 8,
+        extended_band = define("extended_band", "Extended band", "BOOLEAN", {
             doc = "w, \"Erweitertes Frequenzbandbit\". The phone can use the extended frequency band.",
         }),
-        card_id = define_masked("card_id", "Card ID", "UINT8", { mask = 0x07, doc = "Q, \"Kartenkennung\"." }),
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", {
-            mask = 0x80, step = 1, truth = true, names = TRUTHS,
+        card_id = define("card_id", "Card ID", "UINT8", { doc = "Q, \"Kartenkennung\"." }),
+        reserved1 = define("card_call_transfer.reserved1", "reserved1", "BOOLEAN"),
+        manufacturer = define("manufacturer", "Manufacturer", "UINT8", { doc = "h, \"Herstellerkennung\"." }),
+        hardware_version = define("hardware_version", "Hardware version", "UINT8", {
+            doc = "i, \"Hardwarestand\".",
         }),
-        manufacturer = define_masked("manufacturer", "Manufacturer", "UINT8", {
-            mask = 0x7C, doc = "h, \"Herstellerkennung\".",
+        software_version = define("software_version", "Software version", "UINT8", {
+            doc = "j, \"Softwarestand\".",
         }),
-        hardware_version = define_masked("hardware_version", "Hardware version", "UINT16", {
-            mask = 0x3E0, step = 1, doc = "i, \"Hardwarestand\".",
+        reserved2 = define("reserved2", "reserved2", "UINT8"),
+        security_code = define("security_code", "Security code", "UINT16", { doc = "V, \"Sicherungs-Code\"." }),
+        cell_country = define("cell_country", "Cell country", "UINT8", { doc = "I, \"FuZ-Nationalität\"." }),
+        cell_exchange = define("cell_exchange", "Cell exchange", "UINT8", {
+            doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        software_version = define_masked("software_version", "Software version", "UINT8", {
-            mask = 0x1F, doc = "j, \"Softwarestand\".",
+        cell_number = define("cell_number", "Cell number", "UINT8", {
+            doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        cell_country = define_masked("cell_country", "Cell country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "I, \"FuZ-Nationalität\".",
+        subscriber_country = define("subscriber_country", "Subscriber country", "UINT8", {
+            doc = "N, \"FuTln-Nationalität\".",
         }),
-        cell_exchange = define_masked("cell_exchange", "Cell exchange", "UINT8", {
-            mask = 0x1F, doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
+        subscriber_exchange = define("subscriber_exchange", "Subscriber exchange", "UINT8", {
+            doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
-        }),
-        subscriber_country = define_masked("subscriber_country", "Subscriber country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "N, \"FuTln-Nationalität\".",
-        }),
-        subscriber_exchange = define_masked("subscriber_exchange", "Subscriber exchange", "UINT8", {
-            mask = 0x1F, doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
-        }),
-        subscriber_number = define_masked("subscriber_number", "Subscriber number", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
+        subscriber_number = define("subscriber_number", "Subscriber number", "UINT16", {
+            doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
     }
-    local runs = {
-        special_call = define_run({
-            f.special_call, f.chip_card, f.overload_handling, f.repeated, f.extended_band, f.card_id, f.reserved1,
-            f.manufacturer, f.hardware_version, f.software_version, f.cell_country, f.cell_exchange, f.cell_number,
-            f.subscriber_country, f.subscriber_exchange, f.subscriber_number,
-        }),
-    }
-    types.card_call_transfer = define_type({ label = "Call transfer with chip card", items = 18, size = 8 })
+    types.card_call_transfer = define_type({ label = "Call transfer with authentication", items = 20 })
 
     function types.card_call_transfer.read(stream, tree)
         local self = setmetatable({
-            cell_country = nil, cell_exchange = nil, cell_number = nil, subscriber_country = nil,
+            chip_card = nil, cell_country = nil, cell_exchange = nil, cell_number = nil, subscriber_country = nil,
             subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.card_call_transfer)
-        do
-            local data, at = read_run(stream, tree, runs.special_call)
-            local word = byte(data, at + 4)
-            self.cell_country = floor(word / 0x20)
-            self.cell_exchange = word % 0x20
-            self.cell_number = byte(data, at + 5)
-            word = byte(data, at + 6)
-            self.subscriber_country = floor(word / 0x20)
-            self.subscriber_exchange = word % 0x20
-            self.subscriber_number = half_word_at(data, at + 6, BIG_ENDIAN)
+        bits(stream, tree, f.special_call, 1, BIG_ENDIAN, is_set)
+        self.chip_card = bits(stream, tree, f.chip_card, 1, BIG_ENDIAN, is_set)
+        bits(stream, tree, f.overload_handling, 1, BIG_ENDIAN, is_set)
+        bits(stream, tree, f.repeated, 1, BIG_ENDIAN, is_set)
+        bits(stream, tree, f.extended_band, 1, BIG_ENDIAN, is_set)
+        if self.chip_card then
+            bits(stream, tree, f.card_id, 3, BIG_ENDIAN, tonumber)
         end
+        if self.chip_card then
+            bits(stream, tree, f.reserved1, 1, BIG_ENDIAN, is_set)
+        end
+        if self.chip_card then
+            bits(stream, tree, f.manufacturer, 5, BIG_ENDIAN, tonumber)
+        end
+        if self.chip_card then
+            bits(stream, tree, f.hardware_version, 5, BIG_ENDIAN, tonumber)
+        end
+        if self.chip_card then
+            bits(stream, tree, f.software_version, 5, BIG_ENDIAN, tonumber)
+        end
+        if not self.chip_card then
+            bits(stream, tree, f.reserved2, 3, BIG_ENDIAN, tonumber)
+        end
+        if not self.chip_card then
+            bits(stream, tree, f.security_code, 16, BIG_ENDIAN, tonumber)
+        end
+        self.cell_country = bits(stream, tree, f.cell_country, 3, BIG_ENDIAN, tonumber)
+        self.cell_exchange = bits(stream, tree, f.cell_exchange, 5, BIG_ENDIAN, tonumber)
+        self.cell_number = bits(stream, tree, f.cell_number, 8, BIG_ENDIAN, tonumber)
+        self.subscriber_country = bits(stream, tree, f.subscriber_country, 3, BIG_ENDIAN, tonumber)
+        self.subscriber_exchange = bits(stream, tree, f.subscriber_exchange, 5, BIG_ENDIAN, tonumber)
+        self.subscriber_number = bits(stream, tree, f.subscriber_number, 16, BIG_ENDIAN, tonumber)
+        stream.spare_at = false
         return self
     end
 
@@ -1793,13 +1856,17 @@ do -- futelg::phone_connect
 
     function types.phone_connect.read(stream, tree)
         local self = setmetatable({
-            speech_mode = nil, subscriber_country = nil, subscriber_exchange = nil, subscriber_number = nil,
-            _summary = nil,
+            speech_mode = nil, cell_country = nil, cell_exchange = nil, cell_number = nil, subscriber_country = nil,
+            subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.phone_connect)
         do
             local data, at = read_run(stream, tree, runs.reserved1)
             self.speech_mode = floor(byte(data, at + 2) / 0x40)
-            local word = byte(data, at + 6)
+            local word = byte(data, at + 4)
+            self.cell_country = floor(word / 0x20)
+            self.cell_exchange = word % 0x20
+            self.cell_number = byte(data, at + 5)
+            word = byte(data, at + 6)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
             self.subscriber_number = half_word_at(data, at + 6, BIG_ENDIAN)
@@ -2119,8 +2186,8 @@ do -- futelg::subscriber_poll
 
     function types.subscriber_poll.read(stream, tree)
         local self = setmetatable({
-            control_channel = nil, subscriber_country = nil, subscriber_exchange = nil, subscriber_number = nil,
-            _summary = nil,
+            control_channel = nil, cell_number = nil, subscriber_country = nil, subscriber_exchange = nil,
+            subscriber_number = nil, _summary = nil,
         }, types.subscriber_poll)
         do
             local data, at = read_run(stream, tree, runs.max_power)
@@ -2129,6 +2196,7 @@ do -- futelg::subscriber_poll
         derived(stream, tree, f.frequency_hz, SAME_BYTES, 465750000 - (self.control_channel % 2 == 1 and 5000 * (self.control_channel + 1) or 6250 * self.control_channel))
         do
             local data, at = read_run(stream, tree, runs.cell_number)
+            self.cell_number = byte(data, at + 1)
             local word = byte(data, at + 2)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
@@ -2192,7 +2260,8 @@ do -- futelg::channel_assignment
 
     function types.channel_assignment.read(stream, tree)
         local self = setmetatable({
-            channel = nil, subscriber_country = nil, subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
+            channel = nil, cell_country = nil, cell_exchange = nil, cell_number = nil, subscriber_country = nil,
+            subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.channel_assignment)
         do
             local data, at = read_run(stream, tree, runs.max_power)
@@ -2201,7 +2270,11 @@ do -- futelg::channel_assignment
         derived(stream, tree, f.frequency_hz, SAME_BYTES, 465750000 - (self.channel % 2 == 1 and 5000 * (self.channel + 1) or 6250 * self.channel))
         do
             local data, at = read_run(stream, tree, runs.cell_country)
-            local word = byte(data, at + 3)
+            local word = byte(data, at + 1)
+            self.cell_country = floor(word / 0x20)
+            self.cell_exchange = word % 0x20
+            self.cell_number = byte(data, at + 2)
+            word = byte(data, at + 3)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
             self.subscriber_number = half_word_at(data, at + 3, BIG_ENDIAN)
@@ -2490,13 +2563,17 @@ do -- futelg::early_release
 
     function types.early_release.read(stream, tree)
         local self = setmetatable({
-            release_cause = nil, subscriber_country = nil, subscriber_exchange = nil, subscriber_number = nil,
-            _summary = nil,
+            release_cause = nil, cell_country = nil, cell_exchange = nil, cell_number = nil, subscriber_country = nil,
+            subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.early_release)
         do
             local data, at = read_run(stream, tree, runs.max_power)
             self.release_cause = byte(data, at + 2) % 0x04
-            local word = byte(data, at + 6)
+            local word = byte(data, at + 4)
+            self.cell_country = floor(word / 0x20)
+            self.cell_exchange = word % 0x20
+            self.cell_number = byte(data, at + 5)
+            word = byte(data, at + 6)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
             self.subscriber_number = half_word_at(data, at + 6, BIG_ENDIAN)
@@ -2712,13 +2789,17 @@ do -- futelg::charge_report
 
     function types.charge_report.read(stream, tree)
         local self = setmetatable({
-            charge_units = nil, subscriber_country = nil, subscriber_exchange = nil, subscriber_number = nil,
-            _summary = nil,
+            charge_units = nil, cell_country = nil, cell_exchange = nil, cell_number = nil, subscriber_country = nil,
+            subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.charge_report)
         do
             local data, at = read_run(stream, tree, runs.max_power)
             self.charge_units = half_word_at(data, at + 1, BIG_ENDIAN) % 0x1000
-            local word = byte(data, at + 6)
+            local word = byte(data, at + 4)
+            self.cell_country = floor(word / 0x20)
+            self.cell_exchange = word % 0x20
+            self.cell_number = byte(data, at + 5)
+            word = byte(data, at + 6)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
             self.subscriber_number = half_word_at(data, at + 6, BIG_ENDIAN)
@@ -2781,13 +2862,17 @@ do -- futelg::station_release
 
     function types.station_release.read(stream, tree)
         local self = setmetatable({
-            release_cause = nil, subscriber_country = nil, subscriber_exchange = nil, subscriber_number = nil,
-            _summary = nil,
+            release_cause = nil, cell_country = nil, cell_exchange = nil, cell_number = nil, subscriber_country = nil,
+            subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.station_release)
         do
             local data, at = read_run(stream, tree, runs.max_power)
             self.release_cause = byte(data, at + 2) % 0x04
-            local word = byte(data, at + 6)
+            local word = byte(data, at + 4)
+            self.cell_country = floor(word / 0x20)
+            self.cell_exchange = word % 0x20
+            self.cell_number = byte(data, at + 5)
+            word = byte(data, at + 6)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
             self.subscriber_number = half_word_at(data, at + 6, BIG_ENDIAN)
@@ -2852,7 +2937,8 @@ do -- futelg::handover_order
 
     function types.handover_order.read(stream, tree)
         local self = setmetatable({
-            channel = nil, subscriber_country = nil, subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
+            channel = nil, cell_country = nil, cell_exchange = nil, cell_number = nil, subscriber_country = nil,
+            subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.handover_order)
         do
             local data, at = read_run(stream, tree, runs.max_power)
@@ -2861,7 +2947,11 @@ do -- futelg::handover_order
         derived(stream, tree, f.frequency_hz, SAME_BYTES, 465750000 - (self.channel % 2 == 1 and 5000 * (self.channel + 1) or 6250 * self.channel))
         do
             local data, at = read_run(stream, tree, runs.cell_country)
-            local word = byte(data, at + 3)
+            local word = byte(data, at + 1)
+            self.cell_country = floor(word / 0x20)
+            self.cell_exchange = word % 0x20
+            self.cell_number = byte(data, at + 2)
+            word = byte(data, at + 3)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
             self.subscriber_number = half_word_at(data, at + 3, BIG_ENDIAN)
@@ -2974,18 +3064,18 @@ end
 
 types._top = types.futelg
 
-proto.prefs.card_layout = Pref.bool("Chip-card layouts", false, "Read EM, UM, UWG, NUG and UWK as a chip-card phone sends them to a station that has `authentication` set. A telegram does not show which of its two layouts it has.")
+proto.prefs.card_layout = Pref.bool("Chip-card layouts", false, "The station has `authentication` set, which a phone's telegram does not show. EM, UM, UWG, NUG and UWK then have the chip-card layout if their bit b is set.")
 
 function types._top.arguments()
     return proto.prefs.card_layout
 end
 
 local function src_column(self)
-    return (self.from_phone and "Phone" or "Station")
+    return show_text((self.opcode <= 8 or self.opcode >= 16 and self.opcode <= 26) and "Phone " .. digits(self.body.subscriber_country) .. "-" .. digits(self.body.subscriber_exchange) .. "-" .. digits(self.body.subscriber_number) or self.from_phone and "Phone" or (self.opcode == 34 or self.opcode >= 60) and "Station" or (self.opcode == 32 --[[ma_m]] or self.opcode == 42 --[[waf_m]] or self.opcode == 38 --[[mlr_m]]) and "Cell " .. digits(self.body.cell_number) or "Cell " .. digits(self.body.cell_country) .. "-" .. digits(self.body.cell_exchange) .. "-" .. digits(self.body.cell_number))
 end
 
 local function dst_column(self)
-    return (self.from_phone and "Station" or "Phone")
+    return show_text((self.opcode <= 8 or self.opcode >= 16 and self.opcode <= 26) and "Cell " .. digits(self.body.cell_country) .. "-" .. digits(self.body.cell_exchange) .. "-" .. digits(self.body.cell_number) or self.from_phone and "Station" or (self.opcode == 34 or self.opcode >= 60) and "Phone" or (self.opcode == 39 --[[lr_r]] or self.opcode == 38 --[[mlr_m]]) and "All phones" or "Phone " .. digits(self.body.subscriber_country) .. "-" .. digits(self.body.subscriber_exchange) .. "-" .. digits(self.body.subscriber_number))
 end
 
 -- `separator` is given where a segment may hold several messages.

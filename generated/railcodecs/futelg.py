@@ -10,11 +10,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, no_type_check
 
+from ._support.bits import Bits, read_bits
+from ._support.conditions import insists
 from ._support.digits import pack_digits, unpack_digits
 from ._support.enums import LabelledEnum, Names
 from ._support.faults import Where, located
 from ._support.guesses import Guessing
 from ._support.instances import instance
+from ._support.keeping import Keeping
 from ._support.looks import Look
 from ._support.reading import PARSED, Stream, need, new
 from ._support.shapes import Member, Shape
@@ -300,8 +303,8 @@ class Futelg(Value):
     """
 
     card_layout: bool = AUTO
-    """Read EM, UM, UWG, NUG and UWK as a chip-card phone sends them to a station that has `authentication`
-    set. A telegram does not show which of its two layouts it has. (filled in on build)
+    """The station has `authentication` set, which a phone's telegram does not show. EM, UM, UWG, NUG and
+    UWK then have the chip-card layout if their bit b is set. (filled in on build)
     """
     reserved: int = 0
     """0 to 3."""
@@ -545,10 +548,10 @@ class Registration(Value):
 
 
 @dataclass(slots=True, kw_only=True)
-class CardRegistration(Value):
-    """Registration with chip card
+class CardRegistration(Keeping):
+    """Registration with authentication
 
-    EM(R), UM(R), UWK(R). The same from a chip-card phone, at a station that authenticates.
+    EM(R), UM(R), UWK(R). The same at a station that authenticates, where the bit b chooses the fields.
     """
 
     reserved1: bool = False
@@ -560,15 +563,19 @@ class CardRegistration(Value):
     """L, "Art der Signalisierung im OgK". The telegram is a repetition."""
     extended_band: bool = False
     """w, "Erweitertes Frequenzbandbit". The phone can use the extended frequency band."""
-    card_id: int = 0
+    card_id: int | None = None
     """Q, "Kartenkennung". (0 to 7)"""
-    reserved2: bool = False
-    manufacturer: int = 0
+    reserved2: bool | None = None
+    manufacturer: int | None = None
     """h, "Herstellerkennung". (0 to 31)"""
-    hardware_version: int = 0
+    hardware_version: int | None = None
     """i, "Hardwarestand". (0 to 31)"""
-    software_version: int = 0
+    software_version: int | None = None
     """j, "Softwarestand". (0 to 31)"""
+    reserved3: int | None = None
+    """0 to 7."""
+    security_code: int | None = None
+    """V, "Sicherungs-Code". (0 to 65535)"""
     cell_country: int = 0
     """I, "FuZ-Nationalität". (0 to 7)"""
     cell_exchange: int = 0
@@ -590,35 +597,74 @@ class CardRegistration(Value):
 
     def _read(self: Any, data: bytes, pos: int, end: int, io: Stream) -> int:
         self._rest, self._notes = b"", PARSED
-        where: Where = ""
+        self._kept = None
+        where: Where = "reserved1"
         try:
-            if pos + 8 > end:
-                _CARD_REGISTRATION_RESERVED1.need(self, data, pos, end)
-            (
-                reserved1_bits,
-                reserved2_bits,
-                cell_country_bits,
-                cell_number,
-                subscriber_country_bits,
-                subscriber_number,
-            ) = _CARD_REGISTRATION_RESERVED1.unpack(data, pos)
-            self.reserved1 = (reserved1_bits & 0x80) != 0
-            self.chip_card = (reserved1_bits & 0x40) != 0
-            self.overload_handling = (reserved1_bits & 0x20) != 0
-            self.repeated = (reserved1_bits & 0x10) != 0
-            self.extended_band = (reserved1_bits & 0x08) != 0
-            self.card_id = reserved1_bits & 0x07
-            self.reserved2 = (reserved2_bits & 0x8000) != 0
-            self.manufacturer = reserved2_bits >> 10 & 0x1F
-            self.hardware_version = reserved2_bits >> 5 & 0x1F
-            self.software_version = reserved2_bits & 0x1F
-            self.cell_country = cell_country_bits >> 5
-            self.cell_exchange = cell_country_bits & 0x1F
-            self.cell_number = cell_number
-            self.subscriber_country = subscriber_country_bits >> 5
-            self.subscriber_exchange = subscriber_country_bits & 0x1F
-            self.subscriber_number = subscriber_number
-            pos += 8
+            bits, pos = read_bits(io, data, pos, end, 1)
+            self.reserved1 = bits == 1
+            where = "chip_card"
+            bits, pos = read_bits(io, data, pos, end, 1)
+            self.chip_card = bits == 1
+            where = "overload_handling"
+            bits, pos = read_bits(io, data, pos, end, 1)
+            self.overload_handling = bits == 1
+            where = "repeated"
+            bits, pos = read_bits(io, data, pos, end, 1)
+            self.repeated = bits == 1
+            where = "extended_band"
+            bits, pos = read_bits(io, data, pos, end, 1)
+            self.extended_band = bits == 1
+            if self.chip_card:
+                where = "card_id"
+                bits, pos = read_bits(io, data, pos, end, 3)
+                self.card_id = bits
+                where = "reserved2"
+                bits, pos = read_bits(io, data, pos, end, 1)
+                self.reserved2 = bits == 1
+                where = "manufacturer"
+                bits, pos = read_bits(io, data, pos, end, 5)
+                self.manufacturer = bits
+                where = "hardware_version"
+                bits, pos = read_bits(io, data, pos, end, 5)
+                self.hardware_version = bits
+                where = "software_version"
+                bits, pos = read_bits(io, data, pos, end, 5)
+                self.software_version = bits
+            else:
+                self.card_id = None
+                self.reserved2 = None
+                self.manufacturer = None
+                self.hardware_version = None
+                self.software_version = None
+            if not self.chip_card:
+                where = "reserved3"
+                bits, pos = read_bits(io, data, pos, end, 3)
+                self.reserved3 = bits
+                where = "security_code"
+                bits, pos = read_bits(io, data, pos, end, 16)
+                self.security_code = bits
+            else:
+                self.reserved3 = None
+                self.security_code = None
+            where = "cell_country"
+            bits, pos = read_bits(io, data, pos, end, 3)
+            self.cell_country = bits
+            where = "cell_exchange"
+            bits, pos = read_bits(io, data, pos, end, 5)
+            self.cell_exchange = bits
+            where = "cell_number"
+            bits, pos = read_bits(io, data, pos, end, 8)
+            self.cell_number = bits
+            where = "subscriber_country"
+            bits, pos = read_bits(io, data, pos, end, 3)
+            self.subscriber_country = bits
+            where = "subscriber_exchange"
+            bits, pos = read_bits(io, data, pos, end, 5)
+            self.subscriber_exchange = bits
+            where = "subscriber_number"
+            bits, pos = read_bits(io, data, pos, end, 16)
+            self.subscriber_number = bits
+            self._align(io, "", data, pos)
         except Exception as error:
             raise io.stop(error, self, where, data, pos, end) from None
         return pos
@@ -627,50 +673,91 @@ class CardRegistration(Value):
     def _write(self: Any, out: bytearray, at: int, build: _Build) -> None:
         where: Where = ""
         try:
-            try:
-                if (
-                    self.reserved1 >> 1
-                    or self.chip_card >> 1
-                    or self.overload_handling >> 1
-                    or self.repeated >> 1
-                    or self.extended_band >> 1
-                    or self.card_id >> 3
-                    or self.reserved2 >> 1
-                    or self.manufacturer >> 5
-                    or self.hardware_version >> 5
-                    or self.software_version >> 5
-                    or self.cell_country >> 3
-                    or self.cell_exchange >> 5
-                    or self.cell_number >> 8
-                    or self.subscriber_country >> 3
-                    or self.subscriber_exchange >> 5
-                    or self.subscriber_number >> 16
-                ):
-                    raise OverflowError
-                reserved1_bits = (
-                    self.reserved1 << 7
-                    | self.chip_card << 6
-                    | self.overload_handling << 5
-                    | self.repeated << 4
-                    | self.extended_band << 3
-                    | self.card_id
-                )
-                reserved2_bits = (
-                    self.reserved2 << 15
-                    | self.manufacturer << 10
-                    | self.hardware_version << 5
-                    | self.software_version
-                )
-                out += _CARD_REGISTRATION_RESERVED1.pack(
-                    reserved1_bits,
-                    reserved2_bits,
-                    self.cell_country << 5 | self.cell_exchange,
-                    self.cell_number,
-                    self.subscriber_country << 5 | self.subscriber_exchange,
-                    self.subscriber_number,
-                )
-            except Exception:
-                out += _CARD_REGISTRATION_RESERVED1.by_cell(self, build)
+            reserved1 = self.reserved1
+            where = "reserved1"
+            build.write_bits(out, reserved1, 1)
+            chip_card = self.chip_card
+            where = "chip_card"
+            build.write_bits(out, chip_card, 1)
+            overload_handling = self.overload_handling
+            where = "overload_handling"
+            build.write_bits(out, overload_handling, 1)
+            repeated = self.repeated
+            where = "repeated"
+            build.write_bits(out, repeated, 1)
+            extended_band = self.extended_band
+            where = "extended_band"
+            build.write_bits(out, extended_band, 1)
+            where = "card_id"
+            if self.chip_card or (self.card_id is not None and insists(build, self, "card_id")):
+                if self.card_id is None:
+                    self.card_id = build.default(self, "card_id")
+                card_id = self.card_id
+                build.write_bits(out, card_id, 3)
+            where = "reserved2"
+            if self.chip_card or (self.reserved2 is not None and insists(build, self, "reserved2")):
+                if self.reserved2 is None:
+                    self.reserved2 = build.default(self, "reserved2")
+                reserved2 = self.reserved2
+                build.write_bits(out, reserved2, 1)
+            where = "manufacturer"
+            if self.chip_card or (self.manufacturer is not None and insists(build, self, "manufacturer")):
+                if self.manufacturer is None:
+                    self.manufacturer = build.default(self, "manufacturer")
+                manufacturer = self.manufacturer
+                build.write_bits(out, manufacturer, 5)
+            where = "hardware_version"
+            if (
+                self.chip_card
+                or (self.hardware_version is not None and insists(build, self, "hardware_version"))
+            ):
+                if self.hardware_version is None:
+                    self.hardware_version = build.default(self, "hardware_version")
+                hardware_version = self.hardware_version
+                build.write_bits(out, hardware_version, 5)
+            where = "software_version"
+            if (
+                self.chip_card
+                or (self.software_version is not None and insists(build, self, "software_version"))
+            ):
+                if self.software_version is None:
+                    self.software_version = build.default(self, "software_version")
+                software_version = self.software_version
+                build.write_bits(out, software_version, 5)
+            where = "reserved3"
+            if not self.chip_card or (self.reserved3 is not None and insists(build, self, "reserved3")):
+                if self.reserved3 is None:
+                    self.reserved3 = build.default(self, "reserved3")
+                reserved3 = self.reserved3
+                build.write_bits(out, reserved3, 3)
+            where = "security_code"
+            if (
+                not self.chip_card
+                or (self.security_code is not None and insists(build, self, "security_code"))
+            ):
+                if self.security_code is None:
+                    self.security_code = build.default(self, "security_code")
+                security_code = self.security_code
+                build.write_bits(out, security_code, 16)
+            cell_country = self.cell_country
+            where = "cell_country"
+            build.write_bits(out, cell_country, 3)
+            cell_exchange = self.cell_exchange
+            where = "cell_exchange"
+            build.write_bits(out, cell_exchange, 5)
+            cell_number = self.cell_number
+            where = "cell_number"
+            build.write_bits(out, cell_number, 8)
+            subscriber_country = self.subscriber_country
+            where = "subscriber_country"
+            build.write_bits(out, subscriber_country, 3)
+            subscriber_exchange = self.subscriber_exchange
+            where = "subscriber_exchange"
+            build.write_bits(out, subscriber_exchange, 5)
+            subscriber_number = self.subscriber_number
+            where = "subscriber_number"
+            build.write_bits(out, subscriber_number, 16)
+            build.align(out, self, "")
         except Exception as error:
             raise located(error, self, where, at + len(out)) from None
 
@@ -791,10 +878,10 @@ class CallTransfer(Value):
 
 
 @dataclass(slots=True, kw_only=True)
-class CardCallTransfer(Value):
-    """Call transfer with chip card
+class CardCallTransfer(Keeping):
+    """Call transfer with authentication
 
-    UWG(R), NUG(R). The same from a chip-card phone, at a station that authenticates.
+    UWG(R), NUG(R). The same at a station that authenticates, where the bit b chooses the fields.
     """
 
     special_call: bool = False
@@ -807,15 +894,19 @@ class CardCallTransfer(Value):
     """L, "Art der Signalisierung im OgK". The telegram is a repetition."""
     extended_band: bool = False
     """w, "Erweitertes Frequenzbandbit". The phone can use the extended frequency band."""
-    card_id: int = 0
+    card_id: int | None = None
     """Q, "Kartenkennung". (0 to 7)"""
-    reserved1: bool = False
-    manufacturer: int = 0
+    reserved1: bool | None = None
+    manufacturer: int | None = None
     """h, "Herstellerkennung". (0 to 31)"""
-    hardware_version: int = 0
+    hardware_version: int | None = None
     """i, "Hardwarestand". (0 to 31)"""
-    software_version: int = 0
+    software_version: int | None = None
     """j, "Softwarestand". (0 to 31)"""
+    reserved2: int | None = None
+    """0 to 7."""
+    security_code: int | None = None
+    """V, "Sicherungs-Code". (0 to 65535)"""
     cell_country: int = 0
     """I, "FuZ-Nationalität". (0 to 7)"""
     cell_exchange: int = 0
@@ -837,35 +928,74 @@ class CardCallTransfer(Value):
 
     def _read(self: Any, data: bytes, pos: int, end: int, io: Stream) -> int:
         self._rest, self._notes = b"", PARSED
-        where: Where = ""
+        self._kept = None
+        where: Where = "special_call"
         try:
-            if pos + 8 > end:
-                _CARD_CALL_TRANSFER_SPECIAL_CALL.need(self, data, pos, end)
-            (
-                special_call_bits,
-                reserved1_bits,
-                cell_country_bits,
-                cell_number,
-                subscriber_country_bits,
-                subscriber_number,
-            ) = _CARD_CALL_TRANSFER_SPECIAL_CALL.unpack(data, pos)
-            self.special_call = (special_call_bits & 0x80) != 0
-            self.chip_card = (special_call_bits & 0x40) != 0
-            self.overload_handling = (special_call_bits & 0x20) != 0
-            self.repeated = (special_call_bits & 0x10) != 0
-            self.extended_band = (special_call_bits & 0x08) != 0
-            self.card_id = special_call_bits & 0x07
-            self.reserved1 = (reserved1_bits & 0x8000) != 0
-            self.manufacturer = reserved1_bits >> 10 & 0x1F
-            self.hardware_version = reserved1_bits >> 5 & 0x1F
-            self.software_version = reserved1_bits & 0x1F
-            self.cell_country = cell_country_bits >> 5
-            self.cell_exchange = cell_country_bits & 0x1F
-            self.cell_number = cell_number
-            self.subscriber_country = subscriber_country_bits >> 5
-            self.subscriber_exchange = subscriber_country_bits & 0x1F
-            self.subscriber_number = subscriber_number
-            pos += 8
+            bits, pos = read_bits(io, data, pos, end, 1)
+            self.special_call = bits == 1
+            where = "chip_card"
+            bits, pos = read_bits(io, data, pos, end, 1)
+            self.chip_card = bits == 1
+            where = "overload_handling"
+            bits, pos = read_bits(io, data, pos, end, 1)
+            self.overload_handling = bits == 1
+            where = "repeated"
+            bits, pos = read_bits(io, data, pos, end, 1)
+            self.repeated = bits == 1
+            where = "extended_band"
+            bits, pos = read_bits(io, data, pos, end, 1)
+            self.extended_band = bits == 1
+            if self.chip_card:
+                where = "card_id"
+                bits, pos = read_bits(io, data, pos, end, 3)
+                self.card_id = bits
+                where = "reserved1"
+                bits, pos = read_bits(io, data, pos, end, 1)
+                self.reserved1 = bits == 1
+                where = "manufacturer"
+                bits, pos = read_bits(io, data, pos, end, 5)
+                self.manufacturer = bits
+                where = "hardware_version"
+                bits, pos = read_bits(io, data, pos, end, 5)
+                self.hardware_version = bits
+                where = "software_version"
+                bits, pos = read_bits(io, data, pos, end, 5)
+                self.software_version = bits
+            else:
+                self.card_id = None
+                self.reserved1 = None
+                self.manufacturer = None
+                self.hardware_version = None
+                self.software_version = None
+            if not self.chip_card:
+                where = "reserved2"
+                bits, pos = read_bits(io, data, pos, end, 3)
+                self.reserved2 = bits
+                where = "security_code"
+                bits, pos = read_bits(io, data, pos, end, 16)
+                self.security_code = bits
+            else:
+                self.reserved2 = None
+                self.security_code = None
+            where = "cell_country"
+            bits, pos = read_bits(io, data, pos, end, 3)
+            self.cell_country = bits
+            where = "cell_exchange"
+            bits, pos = read_bits(io, data, pos, end, 5)
+            self.cell_exchange = bits
+            where = "cell_number"
+            bits, pos = read_bits(io, data, pos, end, 8)
+            self.cell_number = bits
+            where = "subscriber_country"
+            bits, pos = read_bits(io, data, pos, end, 3)
+            self.subscriber_country = bits
+            where = "subscriber_exchange"
+            bits, pos = read_bits(io, data, pos, end, 5)
+            self.subscriber_exchange = bits
+            where = "subscriber_number"
+            bits, pos = read_bits(io, data, pos, end, 16)
+            self.subscriber_number = bits
+            self._align(io, "", data, pos)
         except Exception as error:
             raise io.stop(error, self, where, data, pos, end) from None
         return pos
@@ -874,50 +1004,91 @@ class CardCallTransfer(Value):
     def _write(self: Any, out: bytearray, at: int, build: _Build) -> None:
         where: Where = ""
         try:
-            try:
-                if (
-                    self.special_call >> 1
-                    or self.chip_card >> 1
-                    or self.overload_handling >> 1
-                    or self.repeated >> 1
-                    or self.extended_band >> 1
-                    or self.card_id >> 3
-                    or self.reserved1 >> 1
-                    or self.manufacturer >> 5
-                    or self.hardware_version >> 5
-                    or self.software_version >> 5
-                    or self.cell_country >> 3
-                    or self.cell_exchange >> 5
-                    or self.cell_number >> 8
-                    or self.subscriber_country >> 3
-                    or self.subscriber_exchange >> 5
-                    or self.subscriber_number >> 16
-                ):
-                    raise OverflowError
-                special_call_bits = (
-                    self.special_call << 7
-                    | self.chip_card << 6
-                    | self.overload_handling << 5
-                    | self.repeated << 4
-                    | self.extended_band << 3
-                    | self.card_id
-                )
-                reserved1_bits = (
-                    self.reserved1 << 15
-                    | self.manufacturer << 10
-                    | self.hardware_version << 5
-                    | self.software_version
-                )
-                out += _CARD_CALL_TRANSFER_SPECIAL_CALL.pack(
-                    special_call_bits,
-                    reserved1_bits,
-                    self.cell_country << 5 | self.cell_exchange,
-                    self.cell_number,
-                    self.subscriber_country << 5 | self.subscriber_exchange,
-                    self.subscriber_number,
-                )
-            except Exception:
-                out += _CARD_CALL_TRANSFER_SPECIAL_CALL.by_cell(self, build)
+            special_call = self.special_call
+            where = "special_call"
+            build.write_bits(out, special_call, 1)
+            chip_card = self.chip_card
+            where = "chip_card"
+            build.write_bits(out, chip_card, 1)
+            overload_handling = self.overload_handling
+            where = "overload_handling"
+            build.write_bits(out, overload_handling, 1)
+            repeated = self.repeated
+            where = "repeated"
+            build.write_bits(out, repeated, 1)
+            extended_band = self.extended_band
+            where = "extended_band"
+            build.write_bits(out, extended_band, 1)
+            where = "card_id"
+            if self.chip_card or (self.card_id is not None and insists(build, self, "card_id")):
+                if self.card_id is None:
+                    self.card_id = build.default(self, "card_id")
+                card_id = self.card_id
+                build.write_bits(out, card_id, 3)
+            where = "reserved1"
+            if self.chip_card or (self.reserved1 is not None and insists(build, self, "reserved1")):
+                if self.reserved1 is None:
+                    self.reserved1 = build.default(self, "reserved1")
+                reserved1 = self.reserved1
+                build.write_bits(out, reserved1, 1)
+            where = "manufacturer"
+            if self.chip_card or (self.manufacturer is not None and insists(build, self, "manufacturer")):
+                if self.manufacturer is None:
+                    self.manufacturer = build.default(self, "manufacturer")
+                manufacturer = self.manufacturer
+                build.write_bits(out, manufacturer, 5)
+            where = "hardware_version"
+            if (
+                self.chip_card
+                or (self.hardware_version is not None and insists(build, self, "hardware_version"))
+            ):
+                if self.hardware_version is None:
+                    self.hardware_version = build.default(self, "hardware_version")
+                hardware_version = self.hardware_version
+                build.write_bits(out, hardware_version, 5)
+            where = "software_version"
+            if (
+                self.chip_card
+                or (self.software_version is not None and insists(build, self, "software_version"))
+            ):
+                if self.software_version is None:
+                    self.software_version = build.default(self, "software_version")
+                software_version = self.software_version
+                build.write_bits(out, software_version, 5)
+            where = "reserved2"
+            if not self.chip_card or (self.reserved2 is not None and insists(build, self, "reserved2")):
+                if self.reserved2 is None:
+                    self.reserved2 = build.default(self, "reserved2")
+                reserved2 = self.reserved2
+                build.write_bits(out, reserved2, 3)
+            where = "security_code"
+            if (
+                not self.chip_card
+                or (self.security_code is not None and insists(build, self, "security_code"))
+            ):
+                if self.security_code is None:
+                    self.security_code = build.default(self, "security_code")
+                security_code = self.security_code
+                build.write_bits(out, security_code, 16)
+            cell_country = self.cell_country
+            where = "cell_country"
+            build.write_bits(out, cell_country, 3)
+            cell_exchange = self.cell_exchange
+            where = "cell_exchange"
+            build.write_bits(out, cell_exchange, 5)
+            cell_number = self.cell_number
+            where = "cell_number"
+            build.write_bits(out, cell_number, 8)
+            subscriber_country = self.subscriber_country
+            where = "subscriber_country"
+            build.write_bits(out, subscriber_country, 3)
+            subscriber_exchange = self.subscriber_exchange
+            where = "subscriber_exchange"
+            build.write_bits(out, subscriber_exchange, 5)
+            subscriber_number = self.subscriber_number
+            where = "subscriber_number"
+            build.write_bits(out, subscriber_number, 16)
+            build.align(out, self, "")
         except Exception as error:
             raise located(error, self, where, at + len(out)) from None
 
@@ -3370,7 +3541,9 @@ class StationHandover(Value):
             raise located(error, self, where, at + len(out)) from None
 
 
-_Build = Guessing
+class _Build(Bits, Guessing):
+    pass
+
 
 _FUTELG_RESERVED = Run(">B", {"reserved": 2, "opcode": 6})
 _OPCODE_NAMES = Names(Opcode)
@@ -3393,15 +3566,6 @@ _REGISTRATION_RESERVED1 = Run(
     {"subscriber_country": 3, "subscriber_exchange": 5},
     {"subscriber_number": 16},
 )
-_CARD_REGISTRATION_RESERVED1 = Run(
-    ">BHBBBH",
-    {"reserved1": 1, "chip_card": 1, "overload_handling": 1, "repeated": 1, "extended_band": 1, "card_id": 3},
-    {"reserved2": 1, "manufacturer": 5, "hardware_version": 5, "software_version": 5},
-    {"cell_country": 3, "cell_exchange": 5},
-    {"cell_number": 8},
-    {"subscriber_country": 3, "subscriber_exchange": 5},
-    {"subscriber_number": 16},
-)
 _CALL_TRANSFER_SPECIAL_CALL = Run(
     ">BHBBBH",
     {
@@ -3413,22 +3577,6 @@ _CALL_TRANSFER_SPECIAL_CALL = Run(
         "reserved1": 3,
     },
     {"security_code": 16},
-    {"cell_country": 3, "cell_exchange": 5},
-    {"cell_number": 8},
-    {"subscriber_country": 3, "subscriber_exchange": 5},
-    {"subscriber_number": 16},
-)
-_CARD_CALL_TRANSFER_SPECIAL_CALL = Run(
-    ">BHBBBH",
-    {
-        "special_call": 1,
-        "chip_card": 1,
-        "overload_handling": 1,
-        "repeated": 1,
-        "extended_band": 1,
-        "card_id": 3,
-    },
-    {"reserved1": 1, "manufacturer": 5, "hardware_version": 5, "software_version": 5},
     {"cell_country": 3, "cell_exchange": 5},
     {"cell_number": 8},
     {"subscriber_country": 3, "subscriber_exchange": 5},
@@ -3728,6 +3876,7 @@ Futelg._shape = Shape(
     size=9,
     build=_Build,
     top=True,
+    streams=True,
     linked=True,
     changes=True,
 )
@@ -3761,20 +3910,25 @@ CardRegistration._shape = Shape(
     Member("overload_handling", bool),
     Member("repeated", bool),
     Member("extended_band", bool),
-    Member("card_id"),
-    Member("reserved2", bool, reserved=True),
-    Member("manufacturer"),
-    Member("hardware_version"),
-    Member("software_version"),
+    Member("card_id", optional=True),
+    Member("reserved2", bool, optional=True, reserved=True),
+    Member("manufacturer", optional=True),
+    Member("hardware_version", optional=True),
+    Member("software_version", optional=True),
+    Member("reserved3", optional=True, reserved=True),
+    Member("security_code", optional=True),
     Member("cell_country"),
     Member("cell_exchange"),
     Member("cell_number"),
     Member("subscriber_country"),
     Member("subscriber_exchange"),
     Member("subscriber_number"),
-    size=8,
     build=_Build,
+    streams=True,
+    linked=True,
     steady=True,
+    changes=True,
+    keeps=True,
 )
 
 CallTransfer._shape = Shape(
@@ -3806,20 +3960,25 @@ CardCallTransfer._shape = Shape(
     Member("overload_handling", bool),
     Member("repeated", bool),
     Member("extended_band", bool),
-    Member("card_id"),
-    Member("reserved1", bool, reserved=True),
-    Member("manufacturer"),
-    Member("hardware_version"),
-    Member("software_version"),
+    Member("card_id", optional=True),
+    Member("reserved1", bool, optional=True, reserved=True),
+    Member("manufacturer", optional=True),
+    Member("hardware_version", optional=True),
+    Member("software_version", optional=True),
+    Member("reserved2", optional=True, reserved=True),
+    Member("security_code", optional=True),
     Member("cell_country"),
     Member("cell_exchange"),
     Member("cell_number"),
     Member("subscriber_country"),
     Member("subscriber_exchange"),
     Member("subscriber_number"),
-    size=8,
     build=_Build,
+    streams=True,
+    linked=True,
     steady=True,
+    changes=True,
+    keeps=True,
 )
 
 PhoneRequest._shape = Shape(

@@ -16,8 +16,26 @@ doc: |
 doc-ref: Anmerkungen für das Bahn-Funktelefongerät, 12.1 and 12.2
 -label: FuTelG telegram
 -summary: '{opcode} {body}'
--source: '{from_phone ? "Phone" : "Station"}'
--destination: '{from_phone ? "Station" : "Phone"}'
+# Every layout that has an address has the ids of `registration` for it, which is all that a column needs.
+-source: >-
+  {opcode.to_i <= 8 or (opcode.to_i >= 16 and opcode.to_i <= 26)
+  ? "Phone " + body.as<registration>.subscriber_country.to_s
+  + "-" + body.as<registration>.subscriber_exchange.to_s + "-" + body.as<registration>.subscriber_number.to_s
+  : from_phone ? "Phone"
+  : opcode.to_i == 34 or opcode.to_i >= 60 ? "Station"
+  : opcode == opcode::ma_m or opcode == opcode::waf_m or opcode == opcode::mlr_m
+  ? "Cell " + body.as<registration>.cell_number.to_s
+  : "Cell " + body.as<registration>.cell_country.to_s
+  + "-" + body.as<registration>.cell_exchange.to_s + "-" + body.as<registration>.cell_number.to_s}
+-destination: >-
+  {opcode.to_i <= 8 or (opcode.to_i >= 16 and opcode.to_i <= 26)
+  ? "Cell " + body.as<registration>.cell_country.to_s
+  + "-" + body.as<registration>.cell_exchange.to_s + "-" + body.as<registration>.cell_number.to_s
+  : from_phone ? "Station"
+  : opcode.to_i == 34 or opcode.to_i >= 60 ? "Phone"
+  : opcode == opcode::lr_r or opcode == opcode::mlr_m ? "All phones"
+  : "Phone " + body.as<registration>.subscriber_country.to_s
+  + "-" + body.as<registration>.subscriber_exchange.to_s + "-" + body.as<registration>.subscriber_number.to_s}
 
 params:
   - id: card_layout
@@ -25,8 +43,8 @@ params:
     -default: false
     -label: Chip-card layouts
     doc: |
-      Read EM, UM, UWG, NUG and UWK as a chip-card phone sends them to a station that has `authentication`
-      set. A telegram does not show which of its two layouts it has.
+      The station has `authentication` set, which a phone's telegram does not show. EM, UM, UWG, NUG and UWK
+      then have the chip-card layout if their bit b is set.
 
 seq:
   - {id: reserved, type: b2, -reserved: true}
@@ -189,6 +207,7 @@ instances:
   - &card_id
     id: card_id
     type: b3
+    if: chip_card
     -label: Card ID
     doc: Q, "Kartenkennung".
   - &overload_handling
@@ -214,6 +233,12 @@ instances:
   - &security_code
     id: security_code
     type: b16
+    -label: Security code
+    doc: V, "Sicherungs-Code".
+  - &cardless_security_code
+    id: security_code
+    type: b16
+    if: not chip_card
     -label: Security code
     doc: V, "Sicherungs-Code".
   - &queue_state
@@ -293,14 +318,32 @@ instances:
     type: b5
     -label: Manufacturer
     doc: h, "Herstellerkennung".
+  - &card_manufacturer
+    id: manufacturer
+    type: b5
+    if: chip_card
+    -label: Manufacturer
+    doc: h, "Herstellerkennung".
   - &hardware_version
     id: hardware_version
     type: b5
     -label: Hardware version
     doc: i, "Hardwarestand".
+  - &card_hardware_version
+    id: hardware_version
+    type: b5
+    if: chip_card
+    -label: Hardware version
+    doc: i, "Hardwarestand".
   - &software_version
     id: software_version
     type: b5
+    -label: Software version
+    doc: j, "Softwarestand".
+  - &card_software_version
+    id: software_version
+    type: b5
+    if: chip_card
     -label: Software version
     doc: j, "Softwarestand".
   - &station_kind
@@ -419,10 +462,10 @@ types:
       - *subscriber_number
 
   card_registration:
-    -label: Registration with chip card
+    -label: Registration with authentication
     -summary: *parties
     -implies: {card_layout: true}
-    doc: EM(R), UM(R), UWK(R). The same from a chip-card phone, at a station that authenticates.
+    doc: EM(R), UM(R), UWK(R). The same at a station that authenticates, where the bit b chooses the fields.
     seq:
       - {id: reserved1, type: b1, -reserved: true}
       - *chip_card_set
@@ -430,10 +473,12 @@ types:
       - *repeated
       - *extended_band
       - *card_id
-      - {id: reserved2, type: b1, -reserved: true}
-      - *manufacturer
-      - *hardware_version
-      - *software_version
+      - {id: reserved2, type: b1, -reserved: true, if: chip_card}
+      - *card_manufacturer
+      - *card_hardware_version
+      - *card_software_version
+      - {id: reserved3, type: b3, -reserved: true, if: not chip_card}
+      - *cardless_security_code
       - *cell_country
       - *cell_exchange
       - *cell_number
@@ -462,10 +507,10 @@ types:
       - *subscriber_number
 
   card_call_transfer:
-    -label: Call transfer with chip card
+    -label: Call transfer with authentication
     -summary: *parties
     -implies: {card_layout: true}
-    doc: UWG(R), NUG(R). The same from a chip-card phone, at a station that authenticates.
+    doc: UWG(R), NUG(R). The same at a station that authenticates, where the bit b chooses the fields.
     seq:
       - *special_call
       - *chip_card_set
@@ -473,10 +518,12 @@ types:
       - *repeated
       - *extended_band
       - *card_id
-      - {id: reserved1, type: b1, -reserved: true}
-      - *manufacturer
-      - *hardware_version
-      - *software_version
+      - {id: reserved1, type: b1, -reserved: true, if: chip_card}
+      - *card_manufacturer
+      - *card_hardware_version
+      - *card_software_version
+      - {id: reserved2, type: b3, -reserved: true, if: not chip_card}
+      - *cardless_security_code
       - *cell_country
       - *cell_exchange
       - *cell_number

@@ -7,12 +7,14 @@ from random import Random
 import pytest
 
 from railcodecs.futelg import ChannelAssignment, Futelg, Opcode
+from support import tshark
 from support.messages import Draft, Message, bundled_model, choices
 from support.readings import assert_right_on_every_target
 from support.tools import need_shared
 
 SPEC = bundled_model("futelg")
 CARD_LAYOUT = 100
+CARD_FIELDS = {"card_id", "manufacturer", "hardware_version", "software_version"}
 LAYOUTS = {
     case.match.value: SPEC.types[layout.key]
     for layout, _, case in choices(SPEC.root.member("body").layout)
@@ -23,7 +25,8 @@ LAYOUTS = {
 def telegram(data, opcode, card_layout=False, **fields):
     """Every field that is not reserved must be given."""
     struct = LAYOUTS[opcode + CARD_LAYOUT * card_layout]
-    assert set(fields) == {member.name for member in struct.fields if not member.reserved}, opcode
+    absent = (CARD_FIELDS if not fields["chip_card"] else {"security_code"}) if card_layout else set()
+    assert set(fields) == {member.name for member in struct.fields if not member.reserved} - absent, opcode
     draft = Draft(SPEC.root, {"opcode": opcode, "body": Draft(struct, fields)})
     return Message(bytes.fromhex(data), {"card_layout": card_layout}, draft)
 
@@ -55,20 +58,22 @@ def test_every_drawn_layout_with_the_chip_card_ones():
     random, telegrams = Random(1), []
     for opcodes, *drawings in re.findall(r"^\| (\d.*?) \| `(.*?)` \|(?: `(.*?)`)?", sheet, re.MULTILINE):
         for opcode in map(int, re.findall(r"(\d+) [A-Z]", opcodes)):
-            for card_layout, drawing in enumerate(filter(None, drawings)):
-                telegrams += [drawn(opcode, drawing, names, bool(card_layout), random) for _ in range(2)]
-    assert len(telegrams) == 2 * (51 + 5)
+            telegrams += [drawn(opcode, drawings[0], names, random) for _ in range(2)]
+            # In a cell that authenticates, the bit b chooses between the two drawings.
+            for chip_card, drawing in enumerate(drawings if drawings[1] else ()):
+                telegrams += [drawn(opcode, drawing, names, random, chip_card) for _ in range(2)]
+    assert len(telegrams) == 2 * (51 + 2 * 5)
     assert_right_on_every_target(SPEC, telegrams)
 
 
-def drawn(opcode, drawing, names, card_layout, random):
+def drawn(opcode, drawing, names, random, chip_card=None):
     if drawing == "X64":
         return telegram("0a000000000c21b305", opcode, dialled_digits="03*12/#")
-    bits, fields = opcode, {}
+    bits, fields, card_layout = opcode, {}, chip_card is not None
     for symbol, width in ((part[0], int(part[1:])) for part in drawing.split()):
         bits <<= width
         if symbol != "-":
-            fields[names[symbol]] = random.getrandbits(width)
+            fields[names[symbol]] = chip_card if symbol == "b" and card_layout else random.getrandbits(width)
             bits |= fields[names[symbol]]
     return telegram(f"{bits:018x}", opcode, card_layout, **fields)
 
@@ -77,3 +82,17 @@ def drawn(opcode, drawing, names, card_layout, random):
 def test_a_channel_has_its_frequency(channel, hertz):
     data = bytes(Futelg(body=ChannelAssignment(channel=channel)))
     assert Futelg.parse(data).body.frequency_hz == hertz
+
+
+def test_wireshark_shows_the_subscriber_and_the_cell_as_addresses():
+    cell, phone = "Cell 1-2-38", "Phone 1-4-4711"
+    wanted = dict.fromkeys([*range(9), *range(16, 27)], (phone, cell))
+    wanted |= dict.fromkeys(range(33, 60), (cell, phone))
+    wanted |= {32: ("Cell 38", phone), 42: ("Cell 38", phone), 34: ("Station", "Phone")}
+    wanted |= {38: ("Cell 38", "All phones"), 39: (cell, "All phones")}
+    telegrams = [("futelg", bytes.fromhex(f"{opcode:02x}0000002226241267")) for opcode in range(64)]
+    rows = tshark.fields(
+        tshark.BUNDLED, tshark.capture_of(telegrams), ["_ws.col.Source", "_ws.col.Destination"]
+    )
+    plain = [("Phone", "Station"), ("Station", "Phone")]
+    assert list(map(tuple, rows)) == [wanted.get(opcode, plain[opcode // 32]) for opcode in range(64)]

@@ -7,12 +7,12 @@ Licence of the spec: MIT
 from scapy.fields import BitEnumField, BitField, LongField
 
 from .. import futelg as _codec
-from .._support.attributes import Instance, Parameter
+from .._support.attributes import Conditional, Instance, Parameter
 from .._support.bodies import SwitchField
 from .._support.captures import bind_dissector
 from .._support.enums import ids
 from .._support.nesting import NestingLayer
-from .._support.scalars import DigitsField
+from .._support.scalars import DigitsField, NumberField
 
 __all__ = [
     "AuthenticationChallenge",
@@ -644,51 +644,55 @@ class StationHandover(NestingLayer):
 
 
 class CardRegistration(NestingLayer):
-    """EM(R), UM(R), UWK(R). The same from a chip-card phone, at a station that authenticates."""
+    """EM(R), UM(R), UWK(R). The same at a station that authenticates, where the bit b chooses the fields."""
 
-    name = "Registration with chip card"
+    name = "Registration with authentication"
     fields_desc = [
-        BitField("reserved1", 0, 1),
-        BitField("chip_card", 1, 1),
-        BitField("overload_handling", 0, 1),
-        BitField("repeated", 0, 1),
-        BitField("extended_band", 0, 1),
-        BitField("card_id", 0, 3),
-        BitField("reserved2", 0, 1),
-        BitField("manufacturer", 0, 5),
-        BitField("hardware_version", 0, 5),
-        BitField("software_version", 0, 5),
-        BitField("cell_country", 0, 3),
-        BitField("cell_exchange", 0, 5),
-        BitField("cell_number", 0, 8),
-        BitField("subscriber_country", 0, 3),
-        BitField("subscriber_exchange", 0, 5),
-        BitField("subscriber_number", 0, 16),
+        NumberField("reserved1", 0, 1),
+        NumberField("chip_card", 1, 1),
+        NumberField("overload_handling", 0, 1),
+        NumberField("repeated", 0, 1),
+        NumberField("extended_band", 0, 1),
+        Conditional(NumberField("card_id", 0, 3)),
+        Conditional(NumberField("reserved2", 0, 1)),
+        Conditional(NumberField("manufacturer", 0, 5)),
+        Conditional(NumberField("hardware_version", 0, 5)),
+        Conditional(NumberField("software_version", 0, 5)),
+        Conditional(NumberField("reserved3", 0, 3)),
+        Conditional(NumberField("security_code", 0, 16)),
+        NumberField("cell_country", 0, 3),
+        NumberField("cell_exchange", 0, 5),
+        NumberField("cell_number", 0, 8),
+        NumberField("subscriber_country", 0, 3),
+        NumberField("subscriber_exchange", 0, 5),
+        NumberField("subscriber_number", 0, 16),
     ]
     _kind = _codec.CardRegistration
 
 
 class CardCallTransfer(NestingLayer):
-    """UWG(R), NUG(R). The same from a chip-card phone, at a station that authenticates."""
+    """UWG(R), NUG(R). The same at a station that authenticates, where the bit b chooses the fields."""
 
-    name = "Call transfer with chip card"
+    name = "Call transfer with authentication"
     fields_desc = [
-        BitField("special_call", 0, 1),
-        BitField("chip_card", 1, 1),
-        BitField("overload_handling", 0, 1),
-        BitField("repeated", 0, 1),
-        BitField("extended_band", 0, 1),
-        BitField("card_id", 0, 3),
-        BitField("reserved1", 0, 1),
-        BitField("manufacturer", 0, 5),
-        BitField("hardware_version", 0, 5),
-        BitField("software_version", 0, 5),
-        BitField("cell_country", 0, 3),
-        BitField("cell_exchange", 0, 5),
-        BitField("cell_number", 0, 8),
-        BitField("subscriber_country", 0, 3),
-        BitField("subscriber_exchange", 0, 5),
-        BitField("subscriber_number", 0, 16),
+        NumberField("special_call", 0, 1),
+        NumberField("chip_card", 1, 1),
+        NumberField("overload_handling", 0, 1),
+        NumberField("repeated", 0, 1),
+        NumberField("extended_band", 0, 1),
+        Conditional(NumberField("card_id", 0, 3)),
+        Conditional(NumberField("reserved1", 0, 1)),
+        Conditional(NumberField("manufacturer", 0, 5)),
+        Conditional(NumberField("hardware_version", 0, 5)),
+        Conditional(NumberField("software_version", 0, 5)),
+        Conditional(NumberField("reserved2", 0, 3)),
+        Conditional(NumberField("security_code", 0, 16)),
+        NumberField("cell_country", 0, 3),
+        NumberField("cell_exchange", 0, 5),
+        NumberField("cell_number", 0, 8),
+        NumberField("subscriber_country", 0, 3),
+        NumberField("subscriber_exchange", 0, 5),
+        NumberField("subscriber_number", 0, 16),
     ]
     _kind = _codec.CardCallTransfer
 
@@ -747,8 +751,8 @@ class Futelg(NestingLayer):
     _open_end = "body"
 
     card_layout = Parameter(False)
-    """Read EM, UM, UWG, NUG and UWK as a chip-card phone sends them to a station that has `authentication`
-    set. A telegram does not show which of its two layouts it has.
+    """The station has `authentication` set, which a phone's telegram does not show. EM, UM, UWG, NUG and
+    UWK then have the chip-card layout if their bit b is set.
     """
     from_phone = Instance()
     """Whether the telegram goes from a phone to the station."""

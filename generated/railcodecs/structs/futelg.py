@@ -24,7 +24,9 @@ from construct import (
     Float32b,
     GreedyBytes,
     If,
+    IfThenElse,
     Int64ub,
+    NullStripped,
     Peek,
     Pointer,
     RawCopy,
@@ -118,6 +120,11 @@ def _parameter(name: str, default: Any = None) -> Any:
         raise ConstructError(f"give the parameter {name}")
 
     return Computed(value)
+
+
+def _padded(struct: Any) -> Any:
+    """The type, keeping the bytes that it leaves unread, apart from the zeros that fill a fixed size."""
+    return struct + "_rest" / Default(NullStripped(GreedyBytes), b"")
 
 
 def _digits(subcon: Any, alphabet: str, capacity: int, implied: str = "") -> Any:
@@ -724,42 +731,52 @@ StationHandover = BitStruct(
     ),
 )
 
-CardRegistration = BitStruct(
-    "reserved1" / Default(Flag, False),
-    "chip_card" / Default(Flag, True),
-    "overload_handling" / Flag,
-    "repeated" / Flag,
-    "extended_band" / Flag,
-    "card_id" / BitsInteger(3),
-    "reserved2" / Default(Flag, False),
-    "manufacturer" / BitsInteger(5),
-    "hardware_version" / BitsInteger(5),
-    "software_version" / BitsInteger(5),
-    "cell_country" / BitsInteger(3),
-    "cell_exchange" / BitsInteger(5),
-    "cell_number" / BitsInteger(8),
-    "subscriber_country" / BitsInteger(3),
-    "subscriber_exchange" / BitsInteger(5),
-    "subscriber_number" / BitsInteger(16),
+CardRegistration = Struct(
+    *_bits(
+        "reserved1" / Default(Flag, False),
+        "chip_card" / Default(Flag, True),
+        "overload_handling" / Flag,
+        "repeated" / Flag,
+        "extended_band" / Flag,
+        "card_id" / If(this.chip_card, BitsInteger(3)),
+        "reserved2" / IfThenElse(this.chip_card, Default(Flag, False), Computed(None)),
+        "manufacturer" / If(this.chip_card, BitsInteger(5)),
+        "hardware_version" / If(this.chip_card, BitsInteger(5)),
+        "software_version" / If(this.chip_card, BitsInteger(5)),
+        "reserved3" / IfThenElse(lambda this: not this.chip_card, Default(BitsInteger(3), 0), Computed(None)),
+        "security_code" / If(lambda this: not this.chip_card, BitsInteger(16)),
+        "cell_country" / BitsInteger(3),
+        "cell_exchange" / BitsInteger(5),
+        "cell_number" / BitsInteger(8),
+        "subscriber_country" / BitsInteger(3),
+        "subscriber_exchange" / BitsInteger(5),
+        "subscriber_number" / BitsInteger(16),
+        spare=True,
+    ),
 )
 
-CardCallTransfer = BitStruct(
-    "special_call" / Flag,
-    "chip_card" / Default(Flag, True),
-    "overload_handling" / Flag,
-    "repeated" / Flag,
-    "extended_band" / Flag,
-    "card_id" / BitsInteger(3),
-    "reserved1" / Default(Flag, False),
-    "manufacturer" / BitsInteger(5),
-    "hardware_version" / BitsInteger(5),
-    "software_version" / BitsInteger(5),
-    "cell_country" / BitsInteger(3),
-    "cell_exchange" / BitsInteger(5),
-    "cell_number" / BitsInteger(8),
-    "subscriber_country" / BitsInteger(3),
-    "subscriber_exchange" / BitsInteger(5),
-    "subscriber_number" / BitsInteger(16),
+CardCallTransfer = Struct(
+    *_bits(
+        "special_call" / Flag,
+        "chip_card" / Default(Flag, True),
+        "overload_handling" / Flag,
+        "repeated" / Flag,
+        "extended_band" / Flag,
+        "card_id" / If(this.chip_card, BitsInteger(3)),
+        "reserved1" / IfThenElse(this.chip_card, Default(Flag, False), Computed(None)),
+        "manufacturer" / If(this.chip_card, BitsInteger(5)),
+        "hardware_version" / If(this.chip_card, BitsInteger(5)),
+        "software_version" / If(this.chip_card, BitsInteger(5)),
+        "reserved2" / IfThenElse(lambda this: not this.chip_card, Default(BitsInteger(3), 0), Computed(None)),
+        "security_code" / If(lambda this: not this.chip_card, BitsInteger(16)),
+        "cell_country" / BitsInteger(3),
+        "cell_exchange" / BitsInteger(5),
+        "cell_number" / BitsInteger(8),
+        "subscriber_country" / BitsInteger(3),
+        "subscriber_exchange" / BitsInteger(5),
+        "subscriber_number" / BitsInteger(16),
+        spare=True,
+    ),
 )
 
 Futelg = _verified(
@@ -825,11 +842,11 @@ Futelg = _verified(
                     57: HandoverOrder,
                     59: HandoverOrder,
                     58: StationHandover,
-                    100: CardRegistration,
-                    101: CardRegistration,
-                    107: CardRegistration,
-                    102: CardCallTransfer,
-                    106: CardCallTransfer,
+                    100: _padded(CardRegistration),
+                    101: _padded(CardRegistration),
+                    107: _padded(CardRegistration),
+                    102: _padded(CardCallTransfer),
+                    106: _padded(CardCallTransfer),
                 },
                 default=GreedyBytes,
             ),
