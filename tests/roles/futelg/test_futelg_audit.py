@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from railbus.audit import audit
+from railbus.audit import Audit, audit
 from railbus.capture import Record, read_capture, write_capture
 from railbus.futelg.line import air_bits
 from railbus.futelg.rules import FutelgAuditor
@@ -38,6 +38,15 @@ PUBLIC_PHONE = speech(rail_phone=False, power_adjust=0)
 EM, NUG = telegram(codec.Registration()), telegram(codec.CallTransfer(), Opcode.NUG_R)
 HOLD, RELEASE = telegram(codec.StationInCall(distance=7)), telegram(codec.StationRelease())
 SLOTS = [(0.6 * index, idle(time_slot=8 * index)) for index in range(4)]
+BASE = [(0.6 * index, idle(time_slot=8 * index % 32)) for index in range(20)]
+STRANGER = telegram(codec.Registration(subscriber_number=2))
+VWG = telegram(codec.CallRequest())
+
+
+def asking(*answers):
+    """Three registrations among the idle calls."""
+    return sorted([*BASE, *((time, EM) for time in (1.2, 3.6, 6.0)), *answers], key=lambda each: each[0])
+
 
 CASES = {
     "rail_phone_power_adjust": ([speech(power_adjust=0)], [PUBLIC_PHONE]),
@@ -50,6 +59,15 @@ CASES = {
         [RAIL, telegram(codec.StationHandover(rail_station=True))],
     ),
     "registration_barred": ([idle(barring=2), EM], [idle(), idle(barring=2), EM]),
+    "handover_values": (
+        [RAIL, telegram(codec.StationHandover(rail_station=True, handover_averaging=3))],
+        [idle(), telegram(codec.StationHandover(handover_averaging=3))],
+    ),
+    "call_barred": ([idle(barring=1), VWG], [idle(barring=1), telegram(codec.PhoneRequest(), Opcode.SRG_R)]),
+    "wrong_cell": (
+        [*[HOLD] * 5, speech(distance=7, cell_number=9)],
+        [HOLD, speech(distance=7, cell_number=9)],
+    ),
     "echo": ([*[HOLD] * 5, speech(distance=8)], [*[HOLD] * 5, speech(distance=7)]),
     "call_supervision": ([speech(), *[HOLD] * 19], [speech(), *[HOLD] * 18]),
     "slot_timing": ([*SLOTS, (2.403, idle())], [*SLOTS, (4.801, idle())]),
@@ -126,3 +144,38 @@ def test_a_phone_without_speech_is_judged_only_if_it_is_named(railspec):
     assert [row["frame"] for row in everyone.rows] == [1, 2, 3, 3] and "want of a Y" not in everyone.errors
     for wrong, cause in ("rail_phone=4711", "not country-exchange-number"), ("phone=1", "rail_phone"):
         assert run(wrong).status == 2 and cause in run(wrong).errors
+
+
+def test_a_cell_that_changes_its_x():
+    assert tripped(records(RAIL, TEST, TEST)) == ["rail_station_flag"]
+
+
+def noted(sent):
+    run = Audit()
+    assert list(run.run(sent)) == []
+    return [text for text in run.notes if "unanswered" in text]
+
+
+def test_registrations_are_noted_unless_they_met_an_answer_another_phone_or_a_bar():
+    assert len(noted(records(*asking()))) == 1
+    assert not noted(records(*asking((6.075, telegram(codec.StationReply(time_slot=17))))))
+    assert not noted(records(*asking((3.6, STRANGER))))
+    assert not noted(records(*asking((6.075, idle(time_slot=17, barring=2)))))
+
+
+def test_a_mistimed_selective_call_shows_as_a_station_that_does_not_answer():
+    fault = {"at": 0, "fault": "squelch_timing", "device": "train", "lead": "65 ms"}
+    (text,) = noted(simulate(25, faults=[fault]).records)
+    assert text.startswith("phone 1-1-1: cell 1-1-1 leaves 3 registrations") and "selective call" in text
+
+
+def test_a_clock_that_drifts_is_no_breach_where_telegrams_were_missed():
+    assert tripped(records(*((time * 1.002, data) for time, data in BASE[:5] + BASE[12:]))) == []
+
+
+def test_odd_values_are_noted_and_breaches_are_counted_by_sender(railspec):
+    odd = [idle(reserved1=1, handover_averaging=9), b"\x3f" + bytes(8), speech(power_adjust=0)]
+    result = railspec("audit", "-p", "futelg", stdin="\n".join(each.hex() for each in odd))
+    assert "cell 0-0-0: LR(R) has reserved bits set" in result.errors
+    assert "unassigned handover_averaging 9" in result.errors and "opcode 63 is unassigned" in result.errors
+    assert "1  futelg rail_phone_power_adjust  phone 0-0-0" in result.text
