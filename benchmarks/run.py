@@ -13,6 +13,7 @@ BENCHMARKS = (
     "scaling",
     "network",
     "inputs",
+    "radio",
 )
 
 
@@ -53,6 +54,10 @@ def main(names: list[str]) -> int:
             show_kinds(name, "network_scaling")
         elif name == "inputs":
             show_kinds(name, "input_scaling")
+        elif name == "radio":
+            print("\nradio")
+            for line in importlib.import_module(name).lines():
+                print(f"  {line}", flush=True)
         else:
             show_ratios(name)
     return 0

@@ -82,3 +82,54 @@ def test_a_burst_that_is_cut_off_does_not_take_the_next_with_it():
 )
 def test_bits_are_read_as_people_save_them(text):
     assert [record.data for record in read(text, "futelg")] == [TELEGRAM]
+
+
+def test_a_burst_with_a_wrong_bit_is_not_lost_to_data_that_mimics_the_sync_word():
+    """The data of these ends in Barker words, or holds a whole sync word."""
+    sync, choose = AIR[:34], random.Random(5).choices
+    every = [air_bits(bytes(8) + bytes([group]))[34::10] for group in range(128)]
+    for ending, start in (sync[:11], 173), (sync[:22], 162), (sync, 34), (sync, 45), (sync, 60):
+        for _ in range(20):
+            noise = "".join(choose("01", k=184))
+            bits = sync + (noise[:start] + ending + noise[start + len(ending) :])[34:184]
+            # The last seven bits of a word determine it just as its first seven do.
+            rows = slice(8, 15) if start > 100 else slice(0, 7)
+            words = [next(w for w in every if w[rows] == bits[34 + index :: 10][rows]) for index in range(10)]
+            mimic = sync + "".join(map("".join, zip(*words, strict=True)))
+            (wanted,) = read(mimic, "futelg")
+            for wrong in (mimic, flipped(mimic, 120)):
+                assert [each.data for each in read(wrong + AIR + wrong, "futelg")] == [
+                    wanted.data,
+                    TELEGRAM,
+                    wanted.data,
+                ]
+
+
+def _in_speech(bits, seed=0):
+    speech = random.Random(seed)
+    groups = ["0000", "0000", *cut(bits, 4)]
+    return "".join(f"0{group}0" + "".join(speech.choices("01", k=60)) for group in groups)
+
+
+@pytest.mark.parametrize("chunk_size", [1, 700, 10**6])
+def test_distributed_signalling_among_bursts(chunk_size):
+    bad, ends = flipped(AIR, 37, 47, 87), _in_speech(AIR)[:1500]
+    noisy = _inverted(_in_speech(flipped(AIR, 3, 40, 50), 1))
+    stream = _in_speech(AIR) + AIR + noisy + _in_speech(bad) + "0" * 9000 + ends + AIR + ends
+    records = streamed(AirDecoder(), cut(stream, chunk_size))
+    assert records == streamed(AirDecoder(), [stream])
+    assert [(each.fault or each.data, each.place) for each in records if each.fault != Fault.NOISE] == [
+        (TELEGRAM, "bit 133"),
+        (TELEGRAM, "bit 3168"),
+        (TELEGRAM, "bit 3485"),
+        (Fault.UNCORRECTABLE, "bit 6653"),
+        (Fault.CUT_OFF, "bit 18821"),
+        (TELEGRAM, "bit 20188"),
+        (Fault.CUT_OFF, "bit 20505"),
+    ]
+
+
+def test_distributed_bits_are_recognised_in_each_form():
+    bits = _in_speech(AIR)
+    for form in bits, "\n".join(cut(bits, 66)), bytes(map(int, bits)):
+        assert [record.data for record in read(form, None)] == [TELEGRAM]

@@ -58,7 +58,10 @@ def add_input_options(parser: argparse.ArgumentParser, whole: bool = False) -> N
     )
     group.add_argument("--keep-noise", action="store_true", help="report what lies between frames as faults")
     group.add_argument(
-        "--sample-rate", metavar="HZ", type=_rate, help="rows or ticks a second, if a trace omits it"
+        "--sample-rate",
+        metavar="HZ",
+        type=_rate,
+        help="rows or ticks a second, if a trace omits it; or the rate of raw audio",
     )
     group.add_argument(
         "--thresholds",

@@ -9,6 +9,8 @@ from railbus.catalogue import Catalogue, belong_together
 from railbus.decoding.rows import MAX_DOCUMENT_SIZE, json_rows, record_of
 from railbus.inputs.text import numbered_lines, text_chunks
 from railbus.inputs.writing import HexLines, Replaying, Writer
+from railspec.cli import UsageError
+from railspec.cli._audio import audio_writer, ending
 from railspec.cli._captures import add_capture_option, open_capture
 from railspec.cli._inputs import input_faults, open_chunks
 from railspec.cli._protocols import add_protocol_options, open_catalogue
@@ -21,9 +23,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--to",
         dest="form",
-        choices=("hex", "raw", "line"),
+        choices=("hex", "raw", "line", "wav"),
         default="hex",
-        help="a line of hex for each message (the default), its bytes, or what the bus carries",
+        help="a line of hex for each message (the default), its bytes, what the bus carries, or its audio",
     )
     parser.add_argument("--scaled", action="store_true", help="take numbers with -scale and -offset applied")
     add_capture_option(parser)
@@ -55,7 +57,8 @@ def run(options: argparse.Namespace) -> int:
                 refused += 1
                 note(f"{place}: {error}", "error")
         if options.write != "-":
-            _put(writer.close(), writer)
+            for data in ending(writer):
+                _put(data, writer)
     return int(refused > 0)
 
 
@@ -63,6 +66,10 @@ def _writer(form: str, spec_id: str, protocols: Catalogue) -> Writer:
     if form == "line":
         carrier = protocols.carrier(spec_id)
         writer = carrier.line_code.writer() if carrier and carrier.line_code else Replaying()
+    elif form == "wav":
+        writer = audio_writer(protocols, spec_id)
+        if sys.stdout.isatty():
+            raise UsageError("audio is not for a terminal: add > FILE.wav")
     else:
         writer = HexLines() if form == "hex" else Writer()
     if writer.is_binary and sys.stdout.isatty():

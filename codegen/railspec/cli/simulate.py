@@ -16,6 +16,7 @@ from railbus.simulation.reference import describe
 from railbus.simulation.timeline import timeline_lines
 from railbus.simulation.values import ScenarioError, Value
 from railspec.cli import UsageError, add_plugin
+from railspec.cli._audio import write_audio
 from railspec.cli._captures import refuse_to_destroy
 from railspec.cli._terminal import prepare_output
 from railspec.scenarios import FaultyScenario, ScenarioFile, find_scenario, shipped_scenarios
@@ -30,6 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_plugin(parser)
     parser.add_argument("--seed", type=int, metavar="N", help="in place of the scenario's own")
     parser.add_argument("-w", "--write", metavar="OUT.pcapng", help="write the simulated capture")
+    parser.add_argument("--wav", metavar="OUT.wav", help="write the audio that receivers would give")
     parser.add_argument("--svg", metavar="OUT.svg", help="draw a diagram")
     parser.add_argument(
         "--diagram", choices=["sequence", "timing"], help="the default is timing if the run has signals"
@@ -80,7 +82,9 @@ def run(options: argparse.Namespace) -> int:
 def _simulate(path: Path, options: argparse.Namespace) -> int:
     if options.diagram and not options.svg:
         raise UsageError("--diagram needs --svg")
-    outputs = [Path(name).resolve() for name in (options.write, options.svg, options.vcd) if name]
+    outputs = [
+        Path(name).resolve() for name in (options.write, options.svg, options.vcd, options.wav) if name
+    ]
     if len({path.resolve(), *outputs}) <= len(outputs):
         raise UsageError("the scenario and each output need a file of their own")
     for output in outputs:
@@ -121,6 +125,8 @@ def _write_files(outcome: Outcome, entries: list[Entry], options: argparse.Names
         texts[options.vcd] = _vcd(outcome.simulation, outcome.protocol)
     if options.svg:
         texts[options.svg] = _svg(outcome, entries, options)
+    if options.wav:
+        write_audio(options.wav, outcome.protocol, outcome.simulation.records)
     for name, text in texts.items():
         with atomic_output(name) as output:
             output.write(text.encode())

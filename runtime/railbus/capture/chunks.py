@@ -53,6 +53,10 @@ class ChunkReader:
         self._position = end
         return data
 
+    def rest(self) -> Iterator[bytes]:
+        """All that is left, as it comes. Nothing is read after this."""
+        return chain([self._buffer[self._position :]], self._chunks)
+
     def _fill(self, size: int) -> None:
         parts = [self._buffer[self._position :]]
         missing = size - len(parts[0])

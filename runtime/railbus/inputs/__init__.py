@@ -13,6 +13,7 @@ from railbus.inputs.line_code import LineCode
 from railbus.inputs.options import Options
 from railbus.inputs.reading import source_records
 from railbus.inputs.source import Source
+from railbus.inputs.writing import Writer
 from railbus.protocol import Protocol
 
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "NeedsOption",
     "Options",
     "Protocol",
+    "Writer",
     "read_records",
     "stream_records",
     "without_noise",

@@ -83,6 +83,10 @@ class LineCode:
     def writer(self) -> Writer:
         return Replaying(self.encode)
 
+    def audio_writer(self) -> Writer | None:
+        """What makes a WAV file of the records, if the line can be heard."""
+        return None
+
 
 def bare(source: Source, protocol: Protocol) -> Iterator[Record]:
     """The messages themselves, in hex or as bytes."""

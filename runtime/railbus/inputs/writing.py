@@ -1,6 +1,6 @@
 """The other way from reading: records as hex, as bytes, or as their bus carries them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from railbus.capture.record import Fault, Record
 
@@ -23,6 +23,10 @@ class Writer:
 
     def close(self) -> bytes:
         return b""
+
+    def ending(self) -> Iterator[bytes]:
+        """What follows the last record, in parts where it is too long for `close`."""
+        yield self.close()
 
 
 class HexLines(Writer):

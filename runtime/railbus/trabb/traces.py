@@ -38,7 +38,8 @@ def wav_records(chunks: Iterable[bytes], options: Options) -> Iterator[Record]:
             swing.add(values)
         if swing.is_sound and not options.thresholds:
             raise NeedsOption(
-                "this WAV file holds sound, not the levels of a dial line; --thresholds insists"
+                "this WAV file holds sound, not the levels of a dial line; --thresholds insists, "
+                "and -p names another protocol"
             )
         spool.seek(0)
         again = chain.from_iterable(array("d", data) for data in iter(partial(spool.read, 1 << 16), b""))
