@@ -207,6 +207,5 @@ def test_the_filters_are_those_that_tshark_has(tmp_path):
         )
         filters = set(re.findall(r"^\| `(.*?)`", page, re.MULTILINE))
         prefix = min(filters).partition(".")[0] + "."
-        assert filters == {each for each in fields if each.startswith(prefix)} - {
-            prefix + own for own in OWN_NAMES
-        }
+        ours = (each for each in fields if each.startswith(prefix))
+        assert filters == {each for each in ours if each.split(".")[1] not in OWN_NAMES}

@@ -171,6 +171,15 @@ def test_a_plain_file_opens(scripts):
     assert not tshark.run(scripts, b"TOYX" + content[4:100], check=False)
 
 
+def test_a_plain_file_opens_whenever_lua_collects_its_garbage(scripts, tmp_path, monkeypatch):
+    (eager := tmp_path / "eager.lua").write_text(
+        'collectgarbage("setpause", 0) collectgarbage("setstepmul", 9999)'
+    )
+    monkeypatch.setenv("MALLOC_PERTURB_", "165")  # Freed memory is overwritten, so that its use is a crash.
+    content = b"TOYF" + (10**5).to_bytes(4) + bytes(10**5) + b"\7"
+    assert tshark.fields([scripts[-1], eager], content, ["ksy_toy_file.end"], "-2") == [["7"]]
+
+
 def test_wireshark_4_4_binds_reassembles_and_links(scripts, tmp_path):
     frames = [*FRAMES.values(), udp(47001, chat(1, 1), back=True), *segments(chat(0, 7, b"split"), [8])]
     (path := tmp_path / "network.pcap").write_bytes(capture(frames))

@@ -33,7 +33,8 @@ local function open_files(extensions, magic, ahead)
         frame.rec_type, frame.flags = wtap_rec_types.PACKET, wtap_presence_flags.CAP_LEN
         return 0
     end
-    function judge.read_open(file)
+    -- Wireshark 4.0 crashes if an argument is collected during the call, so each has a name.
+    function judge.read_open(file, _)
         is_refused = not is_ours(file, magic)
         return false
     end
