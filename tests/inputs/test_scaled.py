@@ -78,3 +78,13 @@ def test_a_number_goes_to_the_nearest_step(railspec, spec, level, raw):
 def test_a_number_out_of_range_is_refused(railspec, spec, given, words):
     done = railspec("encode", "-p", spec, "--scaled", stdin=f"{{{given}}}")
     assert (done.status, done.text) == (1, "") and words in done.errors
+
+
+def test_an_integer_beside_floats_comes_back(railspec, tmp_path):
+    (spec := tmp_path / "mixed.ksy").write_text(
+        "meta: {id: mixed, endian: be}\n"
+        "seq: [{id: tag, type: u1}, "
+        "{id: n, type: {switch-on: tag, cases: {0: u1, 1: f4}}, -scale: 8.381903171539307e-08}]"
+    )
+    rows = railspec("decode", "-p", spec, "--json", "--scaled", stdin="0003").text
+    assert railspec("encode", "-p", spec, stdin=rows).text.split() == ["0003"]

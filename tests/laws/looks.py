@@ -29,6 +29,8 @@ def _add_to_type(keys, random):
         kinds = list(kind["cases"].values()) if isinstance(kind, dict) else [kind]
         if not all(map(_NUMBER.fullmatch, kinds)) or field.keys() & {"enum", "-digits", "-checksum"}:
             continue
+        if "size" in field and kinds != [kind]:
+            continue  # What no case matches is bytes.
         if kind == "u4" and random.random() < 0.6:
             field["-display"] = "ipv4"
         elif "repeat" in field and kinds == [kind] and kind[0] != "f" and random.random() < 0.4:

@@ -81,7 +81,9 @@ def _scaled(member: Any, raw: Any) -> Any:
     if isinstance(raw, int) and scale == int(scale) and offset == int(offset):
         return int(exact)
     near = float(exact)
-    return near if math.isfinite(near) and _raw(member, near) == raw else Precise.of(exact)
+    back = _raw(member, near) if math.isfinite(near) else None
+    is_enough = back == raw and (isinstance(raw, float) or isinstance(back, Decimal))
+    return near if is_enough else Precise.of(exact)
 
 
 def _is_whole(member: Any) -> bool:
