@@ -46,7 +46,8 @@ def find(name: str, parameters: Mapping[str, Any], include: Sequence[Path]) -> P
         raise FaultySpec(f"the spec has faults\n{error}") from None
     top = top_class(spec, module)
     describes_captures = not {"pcap", "pcapng"}.isdisjoint(spec.file_extensions)
-    return replace(Protocol.of(top, parameters), describes_captures=describes_captures)
+    protocol = Protocol.of(top, parameters)
+    return replace(protocol, describes_captures=describes_captures, spec_file=Path(name), include=(*include,))
 
 
 def check_parameters(given: Iterable[str], protocols: Iterable[Protocol]) -> None:

@@ -173,6 +173,11 @@ def part(name: str, part: str) -> Any:
     return next((plugin.part(part) for plugin in owners(name) if plugin.has(part)), None)
 
 
+def spec_file(spec_id: str) -> Path | None:
+    """The one that a plugin's package holds."""
+    return next((path for plugin in owners(spec_id) for path in plugin.files(f"**/{spec_id}.ksy")), None)
+
+
 def register_hooks(package: str) -> None:
     """A generated package has the module `hooks` only if one of its specs calls for a hook."""
     if importlib.util.find_spec(f"{package}.hooks"):

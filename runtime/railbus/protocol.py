@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from construct import ConstructError
@@ -50,6 +51,9 @@ class Protocol:
     """With its `-direction` parameter set, by whether a message goes to the server."""
     reader: Callable[[], Any] | None = None
     """Makes the codec's reader, which also finds the next message after noise or damage."""
+    spec_file: Path | None = None
+    """If it was compiled from one, with the folders of `include` for its imports."""
+    include: tuple[Path, ...] = ()
 
     @classmethod
     def of(cls, top: Any, given: Mapping[str, Any]) -> Self:

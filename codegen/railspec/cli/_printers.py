@@ -6,14 +6,13 @@ import sys
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from railbus.analysis.times import clock
 from railbus.capture.atomic import temporary_file
 from railbus.decoding.messages import Message
 from railbus.decoding.scaling import Precise, to_json
 from railbus.notation import printable
 from railspec.cli._terminal import note, wants_colour
 
-_FIRST_DATE = 10**8
-"""A time in seconds from which on it is more likely a date (1973) than the length of a recording."""
 _BYTES_A_LINE = 32
 _MAX_FIELD_BYTES = 128
 """Longer bytes are cut to a line. Those of any bundled bus stay whole."""
@@ -91,18 +90,8 @@ def _title(number: int, message: Message) -> str:
         del remarks[0]
     remark = ", ".join(filter(None, remarks))
     summary = _shortened(message.summary, _LONG_PACKED)
-    parts = f"#{number}", _clock(record.time), message.protocol, summary, remark and f"({remark})"
+    parts = f"#{number}", clock(record.time), message.protocol, summary, remark and f"({remark})"
     return "  ".join(filter(None, parts))
-
-
-def _clock(time: float | None) -> str:
-    if time is None:
-        return ""
-    if not _FIRST_DATE <= time < 10**10:
-        return f"{time:.6f}"
-    from datetime import UTC, datetime
-
-    return f"{datetime.fromtimestamp(time, UTC):%Y-%m-%dT%H:%M:%S.%fZ}"
 
 
 def _plain_rows(fields: Mapping[str, Any], depth: int = 0) -> Iterator[tuple[int, str, str]]:

@@ -24,16 +24,12 @@ def find_sources(names: Iterable[str]) -> list[Path]:
             paths += found
         elif path.exists():
             paths.append(path)
-        elif name.isidentifier() and (found := _of_plugin(name)):
-            paths += found
+        elif name.isidentifier() and (spec := plugins.spec_file(name)):
+            paths.append(spec)
         else:
             hint = suggestion(name, bundled, 0.75)
             raise UsageError(f"{name}: no such file" + (f"; {hint}" if hint else ""))
     return paths
-
-
-def _of_plugin(spec_id: str) -> list[Path]:
-    return [path for plugin in plugins.owners(spec_id) for path in plugin.files(f"**/{spec_id}.ksy")][:1]
 
 
 def report(diagnostics: Diagnostics) -> bool:

@@ -5,16 +5,17 @@ from contextlib import closing
 from itertools import islice
 
 from railbus.capture import InputFault
-from railbus.decoding.messages import decoded
 from railspec.cli._captures import add_capture_option, open_capture
 from railspec.cli._inputs import add_input_options, open_input
 from railspec.cli._ports import positive_integer
 from railspec.cli._printers import CsvPrinter, JsonPrinter, Printer, TextPrinter
+from railspec.cli._selection import add_selection_options, open_selection
 from railspec.cli._terminal import note, prepare_output
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_input_options(parser, whole=True)
+    add_selection_options(parser)
     output = parser.add_argument_group("output")
     style = output.add_mutually_exclusive_group()
     style.add_argument("-s", "--summary", action="store_true", help="print one line a message")
@@ -36,24 +37,23 @@ def run(options: argparse.Namespace) -> int:
         open_input(options, quiet) as source,
         open_capture(options, live) as write,
         closing(Printer() if quiet else _printer(options)) as printer,
+        open_selection(options, source.protocols) as selection,
     ):
-        for record in islice(source.records, options.count):
-            message = decoded(
-                record, source.protocols.find(record.dissector), options.numeric, options.scaled
-            )
+        messages = selection.messages(source.records, source.protocols, options.numeric, options.scaled)
+        for number, message in islice(messages, options.count):
             try:
-                write(record)
+                write(message.record)
             except InputFault as fault:
                 message.problems.append(f"left out of the capture: {fault}")
             count += 1
             faulty += bool(message.problems)
             trailing += message.has_trailer
-            printer.print(count, message)
+            printer.print(number, message)
     if trailing and (options.summary or quiet):
         note(f"bytes that the spec does not read follow {trailing} of {count} messages; --json has them")
     if faulty and count > 1 and not options.json:
         note(f"{faulty} of {count} messages {'has' if faulty == 1 else 'have'} problems")
-    elif not count:
+    elif not (count or selection.seen):
         note("the input holds no message")
     return int(faulty > 0)
 

@@ -128,11 +128,7 @@ class Auditor:
     def device_of(self, frame: Frame, rule: str) -> str:
         """Whom a breach of that rule in that frame concerns; for a remark the rule is empty."""
         record = frame.record
-        is_unanswered = rule in UNANSWERED
-        end = record.destination if is_unanswered else record.source
-        # A client takes another port for each connection.
-        is_client = record.to_server is not None and record.to_server != is_unanswered
-        return (end.rpartition(":")[0] if is_client else end) or record.interface
+        return (record.receiver if rule in UNANSWERED else record.sender) or record.interface
 
     def parse(self, frame: Frame, parse: Callable[..., T], **parameters: Any) -> T | None:
         """The message by a codec's `parse`, or None if it is unreadable. Reports its problems."""

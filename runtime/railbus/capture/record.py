@@ -56,6 +56,15 @@ class Record:
         """The id of the spec."""
         return self.dissector.removeprefix("ksy_")
 
+    @property
+    def sender(self) -> str:
+        """The device on a network. A client takes another port for each connection, so that is left out."""
+        return self.source.rpartition(":")[0] if self.to_server else self.source
+
+    @property
+    def receiver(self) -> str:
+        return self.destination.rpartition(":")[0] if self.to_server is False else self.destination
+
 
 def damaged(dissector: str, data: bytes, time: float | None, fault: Fault, place: str, reason: str) -> Record:
     """The problem names kind and place itself, because it travels on into other files."""

@@ -49,7 +49,7 @@ def scale_fields(value: Any, fields: dict[str, Any]) -> None:
         item = fields.get(member.id)
         if item is not None and member.look and member.look.scale:
             is_list = isinstance(item, list)
-            fields[member.id] = [_scaled(member, each) for each in item] if is_list else _scaled(member, item)
+            fields[member.id] = [in_unit(member, each) for each in item] if is_list else in_unit(member, item)
         elif isinstance(item, dict | list):
             _scale_within(getattr(value, member.name), item)
 
@@ -71,7 +71,7 @@ def _decimal(number: float) -> Decimal:
     return Decimal(number if isinstance(number, int) else repr(number))
 
 
-def _scaled(member: Any, raw: Any) -> Any:
+def in_unit(member: Any, raw: Any) -> Any:
     if type(raw) not in (int, float):
         return raw
     scale, offset = _terms(member.look.scale, member.look.offset)
@@ -119,7 +119,7 @@ class _Given:
         raw = _raw(member, number)
         low, high = look.limits or (-_LARGEST, _LARGEST)
         if math.isnan(raw) or not low <= raw <= high:
-            ends = sorted(_scaled(member, end) for end in look.limits or ())
+            ends = sorted(in_unit(member, end) for end in look.limits or ())
             rule = f"must be from {ends[0]!r} to {ends[1]!r} {look.unit}" if ends else "is out of range"
             raise fault(f"{repr(number)[:40]} {rule.rstrip()}")
         return int(raw) if isinstance(raw, Decimal) else raw

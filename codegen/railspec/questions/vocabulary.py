@@ -1,0 +1,84 @@
+"""A protocol's spec beside its generated classes, and the parties that its messages name."""
+
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from railbus import plugins
+from railbus.catalogue import bundled_top
+from railbus.decoding.messages import Message
+from railbus.plugins import SetupError
+from railbus.protocol import Protocol
+from railspec import model as m
+from railspec.frontend import CompileError
+from railspec.frontend.diagnostics import Diagnostics
+from railspec.frontend.imports import load_files
+from railspec.frontend.resolver import Resolver
+from railspec.frontend.structs import read_spec
+from railspec.questions.printer import Printer
+from railspec.resources import bundled_specs
+from railspec.targets.python.context import TAKEN
+from railspec.targets.python.names import Names
+
+
+class Vocabulary:
+    def __init__(self, protocol: Protocol, path: Path) -> None:
+        diagnostics = Diagnostics()
+        with diagnostics.collecting():
+            self.resolver = Resolver(load_files(path, protocol.include, diagnostics), diagnostics)
+            self.spec = read_spec(self.resolver)
+        if diagnostics.count:
+            raise SetupError(f"the spec has faults\n{CompileError(diagnostics)}")
+        self.names = Names(self.spec, TAKEN)
+        module = vars(sys.modules[protocol.top.__module__])
+        self.classes: dict[str, Any] = {key: module.get(self.names.of_type(key)) for key in self.spec.types}
+        """By the key of the type."""
+        for key, kind in self.classes.items():
+            named = (each.name for each in self.spec.types[key].members if not each.anonymous)
+            if not (
+                kind and {self.names.attribute(key, name) for name in named} <= kind._shape.members.keys()
+            ):
+                raise SetupError(f"the codec of {protocol.id} is older than {path}: generate it again")
+        self.source, self.destination = map(self._template, (self.spec.source, self.spec.destination))
+
+    def _template(self, expr: m.Expr | None) -> Callable[[Any], str]:
+        """As in Wireshark, a template that fails gives nothing."""
+        if expr is None:
+            return lambda value: ""
+        fill = Printer(self.names, self.classes, is_strict=False).function(expr, ["value"])
+
+        def text(value: Any) -> str:
+            try:
+                return str(fill(value)).strip()
+            except Exception:
+                return ""
+
+        return text
+
+
+@cache
+def find_vocabulary(protocol: Protocol) -> Vocabulary | None:
+    """None if a plugin brings only the generated code."""
+    is_bundled = protocol.top is bundled_top(protocol.id)
+    path = (
+        bundled_specs()[protocol.id] if is_bundled else protocol.spec_file or plugins.spec_file(protocol.id)
+    )
+    return Vocabulary(protocol, path) if path else None
+
+
+def vocabulary_of(protocol: Protocol) -> Vocabulary:
+    if vocabulary := find_vocabulary(protocol):
+        return vocabulary
+    raise SetupError(f"the plugin for {protocol.id} has no {protocol.id}.ksy: give that file with -p")
+
+
+def parties(message: Message, protocol: Protocol | None) -> tuple[str, str]:
+    """Who sent it and to whom: by the spec's `-source` and `-destination`, or else by the network."""
+    record = message.record
+    # The addresses in a faulty message may be what is wrong with it.
+    if protocol and message.is_sound and (vocabulary := find_vocabulary(protocol)):
+        source, destination = vocabulary.source(message.value), vocabulary.destination(message.value)
+        return source or record.sender, destination or record.receiver
+    return record.sender, record.receiver
