@@ -17,6 +17,8 @@ COMMON_RULES = {
 
 UNANSWERED = "missing_reply", "missing_response", "unanswered_call", "call_timeout", "unanswered_query"
 """The rules whose frame comes from the end that waits in vain."""
+ROUNDING = 1e-6
+"""How far a time in a capture may be off."""
 _MAX_REMARKS = 50
 
 T = TypeVar("T")
@@ -96,7 +98,7 @@ class Auditor:
     @property
     def margin(self) -> float:
         """What a timing rule allows: the slack, and the rounding of two times to a capture's microseconds."""
-        return self.slack + 2e-6
+        return self.slack + 2 * ROUNDING
 
     def assume(self, name: str, value: str) -> None:
         """One of its `assumptions`, before the first frame. Raises ValueError for a bad value."""

@@ -14,6 +14,10 @@ _BRIEF = 1.0
 _NUMBERS = re.compile(r"\b(?=\w*\d)\w+(?:[.,: ]+(?=\w*\d)\w+)*")
 
 
+def without_numbers(text: str, mark: str = "") -> str:
+    return _NUMBERS.sub(mark, text)
+
+
 @dataclass(slots=True)
 class Run:
     first: Breach
@@ -51,7 +55,7 @@ class Report:
         """Says whether it begins a run."""
         key = breach.protocol, breach.rule, breach.device
         self.counts[key] += 1
-        runs = self._runs.setdefault((*key, _NUMBERS.sub("", breach.detail)), [])
+        runs = self._runs.setdefault((*key, without_numbers(breach.detail)), [])
         if not (runs and (runs[-1].goes_on_with(breach) or _joined_by_pace(runs, breach))):
             runs.append(Run(breach, breach))
             return True
