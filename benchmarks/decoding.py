@@ -118,3 +118,22 @@ def input_scaling(counts: Sequence[int]) -> Iterator[tuple[str, int, Cost]]:
                 write(source, count)
                 command = [*DECODE, "-p", spec if protocol == "pair" else protocol, "--json", source]
                 yield kind, count, _cost(command, Path(name), count)
+
+
+def question_scaling(counts: Sequence[int]) -> Iterator[tuple[str, int, Cost]]:
+    """The cost of each kind of question to a capture of Abus packages."""
+    with tempfile.TemporaryDirectory() as name:
+        capture, packages = Path(name, "capture.pcapng"), [messages.abus(n) for n in range(1000)]
+        questions = {
+            "decode -q": (["decode", "-q"], 0),
+            "decode -q --where": (["decode", "-q", "--where", "slave == 201 and speed > 40"], 0),
+            "stats": (["stats", "--json"], 1),
+            "stats of one minute": (["stats", "--json", "--at", "0:05"], 1),
+            "plot": (["plot", "speed", "--by", "slave", "-o", f"{name}/plot.png"], 0),
+        }
+        for count in counts:
+            with write_capture(capture) as writer:
+                for n in range(count):
+                    writer.write(Record("abus", packages[n % 1000], n / 100))
+            for kind, ((command, *options), lines) in questions.items():
+                yield kind, count, _cost([DECODE[0], command, capture, *options], Path(name), lines)

@@ -13,6 +13,7 @@ BENCHMARKS = (
     "scaling",
     "network",
     "inputs",
+    "questions",
     "radio",
 )
 
@@ -54,6 +55,8 @@ def main(names: list[str]) -> int:
             show_kinds(name, "network_scaling")
         elif name == "inputs":
             show_kinds(name, "input_scaling")
+        elif name == "questions":
+            show_kinds(name, "question_scaling")
         elif name == "radio":
             print("\nradio")
             for line in importlib.import_module(name).lines():

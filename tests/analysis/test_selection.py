@@ -161,6 +161,11 @@ def test_a_name_that_no_protocol_of_the_input_has_is_refused(railspec, mixed, tm
     assert not (tmp_path / "cut.pcapng").exists()
 
 
+def test_what_could_not_be_read_is_not_left_out_silently(railspec, mixed):
+    done = railspec("decode", mixed, "-q", "--where", "sender == 255")
+    assert done.status == 0 and "2 of the messages left out could not be read" in done.errors
+
+
 def test_a_capture_is_cut_down(railspec, mixed, tmp_path):
     railspec(
         "decode", mixed, "-q", "--since", "1", "--where", "not _faulty", "-w", cut := tmp_path / "cut.pcapng"

@@ -18,6 +18,8 @@ COMMANDS = {
     "check": "report the faults in specs",
     "decode": "print the messages in hex, a capture or a recording of the line",
     "encode": "build messages from the JSON that decode prints",
+    "stats": "count a recording's messages, senders, faults, silences and response times",
+    "plot": "draw fields over time, or a sequence diagram, from a recording",
     "ask": "send a message on a serial port, UDP or TCP, and print its reply",
     "wireshark": "install the dissectors and the serial interfaces",
     "extcap": "capture a serial port (Wireshark runs this)",

@@ -9,6 +9,7 @@ from typing import BinaryIO
 
 from railbus.capture import CaptureWriter, InputFault, Record, atomic_output
 from railbus.capture.atomic import refuse_read_only
+from railbus.decoding.messages import Message
 from railspec.cli import UsageError
 from railspec.cli._pipes import Output
 from railspec.cli._terminal import note
@@ -76,6 +77,13 @@ def open_capture(options: argparse.Namespace, live: bool = False) -> Iterator[Ca
         opened[1].finish()
     if interruption:
         raise interruption
+
+
+def write_message(write: Callable[[Record], None], message: Message) -> None:
+    try:
+        write(message.record)
+    except InputFault as fault:
+        message.problems.append(f"left out of the capture: {fault}")
 
 
 def refuse_to_destroy(path: str, options: argparse.Namespace) -> None:

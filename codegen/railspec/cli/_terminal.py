@@ -16,6 +16,10 @@ def note(text: str, label: str = "note") -> None:
     print(f"{label}: {printable(text)}", file=sys.stderr)
 
 
+def counted(number: int, noun: str, plural: str = "s") -> str:
+    return f"{number} {noun}{plural * (number != 1)}"
+
+
 def prepare_output() -> None:
     """Escapes what the code page lacks. Buffers even under PYTHONUNBUFFERED: we flush before we wait."""
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -13,7 +13,7 @@ from railspec.cli import InputError, UsageError
 from railspec.cli._durations import duration
 from railspec.cli._inputs import add_input_options, open_input
 from railspec.cli._protocols import open_catalogue
-from railspec.cli._terminal import note, prepare_output
+from railspec.cli._terminal import counted, note, prepare_output
 
 _JSON_KEYS = "time", "frame", "protocol", "rule", "detail"
 
@@ -52,14 +52,14 @@ def run(options: argparse.Namespace) -> int:
         found = audit.run(source.records)
         breaches = _print_rows(found) if options.json else _print_report(found, options.each, source.is_live)
     for protocol, count in audit.skipped.items():
-        note(f"there are no rules for {protocol} ({_count(count, 'frame')}): give its .ksy file with -p")
+        note(f"there are no rules for {protocol} ({counted(count, 'frame')}): give its .ksy file with -p")
     for text in audit.notes:
         note(text)
     if audit.untimed:
-        note(f"{_count(audit.untimed, 'frame')} without a time: no rule on timing was checked there")
+        note(f"{counted(audit.untimed, 'frame')} without a time: no rule on timing was checked there")
     if not audit.audited and not breaches:
         raise InputError("the input holds no frame that can be audited")
-    summary = f"{_count(breaches, 'breach', 'es')} in {_count(audit.audited, 'frame')}"
+    summary = f"{counted(breaches, 'breach', 'es')} in {counted(audit.audited, 'frame')}"
     print(summary, file=sys.stderr if options.json else sys.stdout)
     return 1 if breaches else 0
 
@@ -104,10 +104,6 @@ def _print_counts(report: Report) -> None:
     if rows:
         width = max(len(rule) for _, rule, _ in rows)
         print("", *(f"{count:>11}  {rule:{width}}  {who}".rstrip() for count, rule, who in rows), sep="\n")
-
-
-def _count(number: int, noun: str, plural: str = "s") -> str:
-    return f"{number} {noun}{plural * (number != 1)}"
 
 
 def _line(found: Run) -> str:

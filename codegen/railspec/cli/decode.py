@@ -4,8 +4,7 @@ import argparse
 from contextlib import closing
 from itertools import islice
 
-from railbus.capture import InputFault
-from railspec.cli._captures import add_capture_option, open_capture
+from railspec.cli._captures import add_capture_option, open_capture, write_message
 from railspec.cli._inputs import add_input_options, open_input
 from railspec.cli._ports import positive_integer
 from railspec.cli._printers import CsvPrinter, JsonPrinter, Printer, TextPrinter
@@ -41,10 +40,7 @@ def run(options: argparse.Namespace) -> int:
     ):
         messages = selection.messages(source.records, source.protocols, options.numeric, options.scaled)
         for number, message in islice(messages, options.count):
-            try:
-                write(message.record)
-            except InputFault as fault:
-                message.problems.append(f"left out of the capture: {fault}")
+            write_message(write, message)
             count += 1
             faulty += bool(message.problems)
             trailing += message.has_trailer

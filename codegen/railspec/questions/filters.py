@@ -25,19 +25,10 @@ from railspec.questions.checker import ConditionChecker, Variable, variables_in
 from railspec.questions.fitting import Fitted
 from railspec.questions.paths import Finder
 from railspec.questions.printer import Code, Printer
-from railspec.questions.vocabulary import Vocabulary, parties, vocabulary_of
+from railspec.questions.vocabulary import ABOUT, Vocabulary, vocabulary_of
 
 _MAX_CHOICES = 4096
 _MAX_COMPARISONS = 10**7
-
-ABOUT: dict[str, tuple[m.ValueType, Callable[[Message, Protocol | None], object]]] = {
-    "_faulty": (types.BOOL, lambda message, _: bool(message.problems)),
-    "_source": (types.STR, lambda message, protocol: parties(message, protocol)[0]),
-    "_destination": (types.STR, lambda message, protocol: parties(message, protocol)[1]),
-    "_interface": (types.STR, lambda message, _: message.record.interface),
-    "_protocol": (types.STR, lambda message, _: message.protocol),
-}
-"""What is known of a message besides its fields. No id starts with `_`."""
 
 
 class Filter:
@@ -60,7 +51,7 @@ class Filter:
     def __call__(self, message: Message) -> bool:
         protocol = self._protocols.find(message.record.dissector)
         test = self._tests.get(protocol) or self._tests.setdefault(protocol, self._test_for(protocol))
-        return test(message, protocol, values_in(message.value))
+        return test(self._protocols, message, values_in(message.value))
 
     def finish(self) -> None:
         for condition in self._conditions:
@@ -76,7 +67,7 @@ class Filter:
             case "conditional", parts:
                 return m.Conditional(types.BOOL, *(self._joined(each, source) for each in parts))
         self._conditions.append(Fitted(partial(_Condition, tree, source), self._protocols))
-        return Code(types.BOOL, f"conditions[{len(self._conditions) - 1}](message, protocol, values)")
+        return Code(types.BOOL, f"conditions[{len(self._conditions) - 1}](protocols, message, values)")
 
     def _test_for(self, protocol: Protocol | None) -> Callable[..., bool]:
         # A record without a spec has no fields, so any spec serves to ask what else is known of it.
@@ -90,7 +81,7 @@ class Filter:
         vocabulary = vocabulary_of(known)
         return Printer(vocabulary.names, vocabulary.classes).function(
             self._whole,
-            ["message", "protocol", "values"],
+            ["protocols", "message", "values"],
             conditions=[each.holds if each else lambda *_: False for each in conditions],
         )
 
@@ -110,11 +101,11 @@ class _Operand:
         self._choices = list(map(self.types.index, each_type))
         self._finder = Finder(vocabulary, variable.meanings)
 
-    def find(self, message: Message, protocol: Protocol | None, values: list[Any]) -> list[tuple[int, Any]]:
+    def find(self, protocols: Catalogue, message: Message, values: list[Any]) -> list[tuple[int, Any]]:
         """Each of its values in the message, with the number of that one's type."""
         if self._about:
-            return [(0, self._about[1](message, protocol))]
-        return [(self._choices[number], item) for value in values for number, item in self._finder(value)]
+            return [(0, self._about[1](protocols, message))]
+        return [(self._choices[number], item) for number, _, item in self._finder(values)]
 
 
 def _without_bounds(type: m.ValueType) -> m.ValueType:
@@ -163,10 +154,10 @@ class _Condition:
             raise max(errors, key=lambda error: "did you mean" in (error.hint or ""))
         return functions
 
-    def holds(self, message: Message, protocol: Protocol | None, values: list[Any]) -> bool:
+    def holds(self, protocols: Catalogue, message: Message, values: list[Any]) -> bool:
         found = []
         for operand in self._operands:
-            items = operand.find(message, protocol, values)
+            items = operand.find(protocols, message, values)
             if not (items or self._may_lack):
                 return False
             found.append(items or [(choice, None) for choice in range(len(operand.types))])

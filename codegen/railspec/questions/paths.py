@@ -1,8 +1,6 @@
 """A name, or names with dots between, as every field in a message that it can mean."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from railbus.decoding.scaling import in_unit
@@ -116,43 +114,49 @@ def _item_types(field: m.Field) -> list[m.ValueType]:
     return list(dict.fromkeys(filter(None, cases))) or [type]
 
 
+Found = list[tuple[int, Any, Any]]
+"""For each field the number of its meaning, the value that has it, and what it holds."""
+
+
 class Finder:
     """Finds the fields of some meanings in a message."""
 
     def __init__(self, vocabulary: Vocabulary, meanings: Sequence[Meaning]) -> None:
-        self._ways: dict[type, list[tuple[int, Callable[[Any], list[Any]]]]] = {}
+        self._ways: dict[type, list[Callable[[Any], Found]]] = {}
         for number, meaning in enumerate(meanings):
             ways = self._ways.setdefault(vocabulary.classes[meaning.start], [])
-            ways.append((number, _follower(vocabulary, meaning)))
+            ways.append(_follower(vocabulary, meaning, number))
 
-    def __call__(self, value: Any) -> list[tuple[int, Any]]:
-        """Those whose path starts at this value, each with the number of its meaning."""
-        return [
-            (number, item) for number, follow in self._ways.get(type(value), ()) for item in follow(value)
-        ]
+    def __call__(self, values: Iterable[Any]) -> Found:
+        """It is given all the values in the message."""
+        found = []
+        for value in values:
+            for follow in self._ways.get(type(value), ()):
+                found += follow(value)
+        return found
 
 
-def _follower(vocabulary: Vocabulary, meaning: Meaning) -> Callable[[Any], list[Any]]:
-    names = [vocabulary.names.attribute(key, field.name) for key, field in meaning.steps]
+def _follower(vocabulary: Vocabulary, meaning: Meaning, number: int) -> Callable[[Any], Found]:
+    members = [vocabulary.member(key, field) for key, field in meaning.steps]
     kinds = [vocabulary.classes[key] for key, _ in meaning.steps[1:]]
     kinds.append(class_of(meaning.type, vocabulary.classes))
-    steps = list(zip(names, kinds, strict=False))
-    convert = None
-    if meaning.is_scaled and meaning.field and meaning.field.scale:
-        convert = partial(in_unit, vocabulary.classes[meaning.steps[-1][0]]._shape.members[names[-1]])
+    steps = [(member.name, kind) for member, kind in zip(members, kinds, strict=False)]
+    has_unit = meaning.is_scaled and meaning.field and meaning.field.scale
 
-    def follow(value: Any) -> list[Any]:
-        items = [value]
+    def follow(value: Any) -> Found:
+        found = [(number, value, value)]
         for name, kind in steps:
-            owners, items = items, []
-            for owner in owners:
-                # An instance may fail, and a faulty message may end before the field.
-                with suppress(Exception):
+            owners, found = found, []
+            for _, _, owner in owners:
+                try:
                     held = getattr(owner, name)
-                    if type(held) is list and kind is not list:
-                        items += [each for each in held if each is not None and isinstance(each, kind)]
-                    elif held is not None and isinstance(held, kind):
-                        items.append(held)
-        return list(map(convert, items)) if convert else items
+                except Exception:  # An instance may fail, and a faulty message may end before the field.
+                    continue
+                for item in held if type(held) is list and kind is not list else (held,):
+                    if item is not None and isinstance(item, kind):
+                        found.append((number, owner, item))
+        return (
+            [(number, owner, in_unit(members[-1], item)) for _, owner, item in found] if has_unit else found
+        )
 
     return follow

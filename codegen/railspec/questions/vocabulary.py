@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from railbus import plugins
-from railbus.catalogue import bundled_top
+from railbus.analysis.ends import ends_of
+from railbus.catalogue import Catalogue, bundled_top
 from railbus.decoding.messages import Message
 from railbus.plugins import SetupError
 from railbus.protocol import Protocol
@@ -43,6 +44,10 @@ class Vocabulary:
                 raise SetupError(f"the codec of {protocol.id} is older than {path}: generate it again")
         self.source, self.destination = map(self._template, (self.spec.source, self.spec.destination))
 
+    def member(self, key: str, field: m.Field) -> Any:
+        """What the generated class says of a field."""
+        return self.classes[key]._shape.members[self.names.attribute(key, field.name)]
+
     def _template(self, expr: m.Expr | None) -> Callable[[Any], str]:
         """As in Wireshark, a template that fails gives nothing."""
         if expr is None:
@@ -74,11 +79,21 @@ def vocabulary_of(protocol: Protocol) -> Vocabulary:
     raise SetupError(f"the plugin for {protocol.id} has no {protocol.id}.ksy: give that file with -p")
 
 
-def parties(message: Message, protocol: Protocol | None) -> tuple[str, str]:
-    """Who sent it and to whom: by the spec's `-source` and `-destination`, or else by the network."""
-    record = message.record
+def parties(protocols: Catalogue, message: Message) -> tuple[str, str]:
+    """Who sent it and to whom: by the spec's `-source` and `-destination`, or else by the recording."""
+    sender, receiver = ends_of(message.record)
+    protocol = protocols.find(message.record.dissector)
     # The addresses in a faulty message may be what is wrong with it.
     if protocol and message.is_sound and (vocabulary := find_vocabulary(protocol)):
-        source, destination = vocabulary.source(message.value), vocabulary.destination(message.value)
-        return source or record.sender, destination or record.receiver
-    return record.sender, record.receiver
+        return vocabulary.source(message.value) or sender, vocabulary.destination(message.value) or receiver
+    return sender, receiver
+
+
+ABOUT: dict[str, tuple[m.ValueType, Callable[[Catalogue, Message], object]]] = {
+    "_faulty": (m.BoolType(), lambda _, message: bool(message.problems)),
+    "_source": (m.StrType(), lambda protocols, message: parties(protocols, message)[0]),
+    "_destination": (m.StrType(), lambda protocols, message: parties(protocols, message)[1]),
+    "_interface": (m.StrType(), lambda _, message: message.record.interface),
+    "_protocol": (m.StrType(), lambda _, message: message.protocol),
+}
+"""What is known of a message besides its fields. No id starts with `_`."""

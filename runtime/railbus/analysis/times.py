@@ -32,6 +32,21 @@ def clock(time: float | None) -> str:
     return f"{datetime.fromtimestamp(time, UTC):%Y-%m-%dT%H:%M:%S.%fZ}"
 
 
+def brief_clock(time: float, with_date: bool = False) -> str:
+    """Cut to the millisecond, not rounded, so that `--since` with it takes the message."""
+    text = clock(time)
+    return text[0 if with_date else text.index("T") + 1 : -4] if is_date(time) else text[:-3]
+
+
+def lasting(span: float) -> str:
+    if abs(span) < 0.9995:
+        return f"{span * 1000:.3g} ms"
+    if span < 99.95:
+        return f"{span:.3g} s"
+    minutes, rest = divmod(round(span), 60)
+    return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
+
+
 class Moment(NamedTuple):
     """A time as it was written. What that means may depend on where the recording starts."""
 

@@ -1,7 +1,7 @@
 """A run as an SVG picture: a sequence diagram of its messages, or a timing diagram of its signals."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import cycle
 from xml.etree import ElementTree
@@ -88,8 +88,15 @@ def on_lifelines(simulation: Simulation, entries: Sequence[Entry]) -> list[Entry
     return moved
 
 
-def sequence_diagram(title: str, entries: Sequence[Entry], order: Sequence[str] = ()) -> str:
-    """The lifelines of the devices in `order` come first, in that order."""
+def sequence_diagram(
+    title: str,
+    entries: Sequence[Entry],
+    order: Sequence[str] = (),
+    heading: str = "seconds",
+    stamp: Callable[[float], str] = "{:.4f}".format,
+    more: int = 0,
+) -> str:
+    """The lifelines of the devices in `order` come first. `more` entries would follow those given."""
     parties = [name for entry in entries[:MAX_ROWS] for name in (entry.device, entry.peer) if name]
     names = list(dict.fromkeys(parties))
     shown_names = {"", *names[:MAX_LIFELINES]}
@@ -99,13 +106,14 @@ def sequence_diagram(title: str, entries: Sequence[Entry], order: Sequence[str] 
     lifelines = dict.fromkeys(name for name in (*order, *names) if name in shown_names)
     columns = {name: 90 + gap * (index + 0.5) for index, name in enumerate(lifelines)}
     canvas = _Canvas(title, 100 + gap * max(2, len(columns)), 110 + 26 * len(rows))
-    canvas.text(80, 53, "seconds", _GREY, text_anchor="end")
+    edge = min(88, max([80, *(round(len(stamp(entry.time)) * _LETTER) + 6 for entry in rows)]))
+    canvas.text(edge, 53, heading, _GREY, text_anchor="end")
     for name, x in columns.items():
         canvas.line(x, 58, x, canvas.height - 28)
         canvas.box(x - 70, 40, 140, name, _FILLS[1])
     for index, entry in enumerate(rows):
         y, x, text = 88 + 26 * index, columns.get(entry.device, canvas.width / 2 + 45), caption(entry)
-        canvas.text(80, y, f"{entry.time:.4f}", _GREY, text_anchor="end")
+        canvas.text(edge, y, stamp(entry.time), _GREY, text_anchor="end")
         if entry.peer and entry.peer != entry.device:
             end = columns[entry.peer]
             back = math.copysign(8, x - end)
@@ -120,7 +128,9 @@ def sequence_diagram(title: str, entries: Sequence[Entry], order: Sequence[str] 
             fill = _FILLS[4] if alarming else _FILLS[3] if entry.event == "action" else _FILLS[0]
             left = max(90, min(x - width / 2, canvas.width - width - 10))
             canvas.box(left, y - 13, width, text, fill, _RED if alarming else _INK)
-    return canvas.finish((len(entries) - len(rows), "entries"), (len(names) - MAX_LIFELINES, "devices"))
+    return canvas.finish(
+        (len(entries) + more - len(rows), "entries"), (len(names) - MAX_LIFELINES, "devices")
+    )
 
 
 def state_lanes(simulation: Simulation) -> dict[str, Changes]:
