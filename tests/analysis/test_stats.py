@@ -69,6 +69,12 @@ def test_counts_and_silences(stats):
     assert found["senders"][2]["silence"] == {"seconds": 14.5, "since": 2.5, "until": 17}
 
 
+def test_without_a_switch_the_first_enum_tells_the_types_apart(railspec, tmp_path):
+    (path := tmp_path / "flat.ksy").write_text(SPEC.replace("  - {id: body,", "# "))
+    found = railspec("stats", "-p", path, "--json", stdin="0100\n0101\n0101\n0107").rows[0]
+    assert counts(found, "type") == {"meter (low)": 2, "meter (ask)": 1, "meter (7)": 1}
+
+
 def test_response_times_and_unanswered_requests(stats):
     found = stats()
     assert exchanges(found) == {"meter 2": [1, 2, 1], "meter 1": [3, 0, 1]}
@@ -103,6 +109,19 @@ def test_memory_is_bounded(stats, monkeypatch):
     monkeypatch.setattr(pairing, "_MAX_OPEN", 1)
     found = stats(log="".join(f"{unit}.0 {unit:02x}0000\n" for unit in range(1, 6)))
     assert exchanges(found) == {"(others)": [0, 2, 1], "meter 1": [0, 1, 0], "meter 2": [0, 1, 0]}
+
+
+def test_a_device_on_a_network_is_one_over_all_its_connections(railspec, tmp_path):
+    request, reply = bytes.fromhex("000100000006010300000001"), bytes.fromhex("0001000000050103020007")
+    with write_capture(path := tmp_path / "network.pcapng") as writer:
+        for number in range(3):
+            ends = f"192.0.2.1:{40000 + number}", "192.0.2.2:502"
+            for data, (source, destination) in (request, ends), (reply, ends[::-1]):
+                way = {"source": source, "destination": destination, "to_server": data == request}
+                writer.write(Record("modbus_tcp", data, number, interface=ends[0], transport="tcp", **way))
+    found = railspec("stats", path, "--json").rows[0]
+    assert counts(found, "sender") == {"192.0.2.1": 3, "192.0.2.2:502": 3}
+    assert exchanges(found) == {"192.0.2.2:502": [3, 0, 0]}
 
 
 def test_a_capture_that_is_cut_off_is_counted_so_far(railspec, tmp_path):

@@ -17,7 +17,7 @@ from railspec.questions.vocabulary import parties
 
 _ROWS = 8
 _SILENCES = 3
-_NAME_WIDTH = 60
+_NAME_WIDTH = 90
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -139,7 +139,7 @@ class Chart:
         field, unit, line, value = sample
         name, number = (value, 0.0) if isinstance(value, Name) else (None, value)
         if not abs(number) < _LARGEST:
-            self.left_out["they are no finite numbers"] += 1
+            self.left_out["they are not numbers, or too large to draw"] += 1
             return
         key = field, unit, name is not None
         panel = self.panels.get(key) or self.panels.setdefault(key, Panel(self.fields[field], unit))

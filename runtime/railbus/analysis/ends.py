@@ -19,6 +19,11 @@ def ends_of(record: Record) -> tuple[str, str]:
     return (near, far) if record.direction == "out" else (far, near)
 
 
+def bus_of(record: Record) -> str:
+    """Where its addresses hold. On a network the interface is the connection, and a device has many."""
+    return "" if record.source else record.interface
+
+
 def on_interface(name: str, interface: str) -> str:
     """For an input with several interfaces, on which one address may be several devices."""
     return name if name.endswith(interface) else f"{name} ({interface})"

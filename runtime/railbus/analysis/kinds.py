@@ -15,7 +15,16 @@ _INDEX = re.compile(r"\[\d+\]")
 
 def type_of(value: Any) -> str:
     """The innermost type that a switch chose. What chose it follows, where that says more."""
-    return _chosen(value) or str(value._shape.name)
+    if chosen := _chosen(value):
+        return chosen
+    # A spec without a switch tends to tell its messages apart by its first enum.
+    field = _first_enum(value._shape)
+    return _with_case(value._shape.name, field and getattr(value, field))
+
+
+def _with_case(name: str, case: object) -> str:
+    text = case.name.lower() if isinstance(case, Enum) else f"{case!r:.40}"
+    return name if case is None or text == name else f"{name} ({text})"
 
 
 def _chosen(value: Any) -> str | None:
@@ -28,9 +37,7 @@ def _chosen(value: Any) -> str | None:
             name, selector = str(getattr(item, "_shape", value._shape).name), None
             with suppress(Exception):
                 selector = member.kind.select(value, b"", None)
-            if isinstance(selector, Enum):
-                return name if (case := selector.name.lower()) == name else f"{name} ({case})"
-            return name if is_value or selector is None else f"{name} ({selector!r:.40})"
+            return _with_case(name, selector if isinstance(selector, Enum) or not is_value else None)
     return None
 
 
@@ -43,6 +50,12 @@ def _nesting(shape: Any) -> list[Any]:
         for each in single
         if (any(case.nests for case in each.kind.cases) if each.switched else each.nests)
     ]
+
+
+@cache
+def _first_enum(shape: Any) -> str | None:
+    fields = (each for each in shape.members.values() if each.role == "field" and not each.repeats)
+    return next((each.name for each in fields if each.names), None)
 
 
 def faults_of(message: Message) -> set[str]:

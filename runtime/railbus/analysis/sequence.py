@@ -1,6 +1,6 @@
 """The sequence diagram of a recording."""
 
-from railbus.analysis.ends import Parties, on_interface
+from railbus.analysis.ends import Parties, bus_of, on_interface
 from railbus.analysis.times import brief_clock, clock, is_date
 from railbus.decoding.messages import Message, part_in_exchange
 from railbus.simulation import Entry, diagrams
@@ -27,7 +27,7 @@ class Sequence:
             entry = Entry(
                 number, sender or ("?" if receiver else ""), "message", message.summary, {}, receiver
             )
-        self._rows.append((entry, message.record.interface))
+        self._rows.append((entry, bus_of(message.record)))
         self._times.append(message.time)
 
     def svg(self, title: str) -> str:

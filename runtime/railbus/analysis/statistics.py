@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import accumulate
 from typing import Any, NamedTuple, TypeVar
 
-from railbus.analysis.ends import Parties
+from railbus.analysis.ends import Parties, bus_of
 from railbus.analysis.kinds import faults_of, type_of
 from railbus.analysis.selection import Selection
 from railbus.audit.auditor import ROUNDING, Frame
@@ -158,7 +158,7 @@ class Statistics:
             sender, receiver = self._parties(message)
             if fits:
                 self._count(message, sender)
-            turn = _Turn(fits, (message.protocol, receiver, record.interface)) if is_in_window else None
+            turn = _Turn(fits, (message.protocol, receiver, bus_of(record))) if is_in_window else None
             self._pair(Frame(number, record), message, turn)
 
     def _count(self, message: Message, sender: str) -> None:
@@ -168,7 +168,7 @@ class Statistics:
         if message.is_sound:
             self._types[protocol, type_of(message.value)].add(record.time)
             if sender:
-                self._senders[protocol, sender, record.interface].add(record.time)
+                self._senders[protocol, sender, bus_of(record)].add(record.time)
         if message.problems:
             self._faulty += 1
             for kind in sorted(faults_of(message)):

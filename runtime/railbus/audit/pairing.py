@@ -9,14 +9,15 @@ from typing import Any
 from railbus.audit.auditor import Frame
 from railbus.decoding.messages import Part
 
-_MAX_OPEN = 100_000
-"""Beyond so many keys the oldest request is given up, or a dead peer would fill the memory."""
+_MAX_OPEN = 20_000
+"""Of more requests or links the oldest is given up, or a dead peer would fill the memory."""
 
 
 @dataclass(slots=True)
 class Asked:
     frame: Frame
     value: Any
+    key: object
     is_excused: bool = False
     """Its reply may have been a frame that could not be read."""
 
@@ -45,9 +46,10 @@ class Pairing:
         unasked: Callable[[Frame, str], None] = lambda frame, detail: None,
     ) -> None:
         self._answered, self._missed, self._unasked = answered, missed, unasked
-        self._open: OrderedDict[object, dict[str, Asked]] = OrderedDict()
+        self._open: dict[object, dict[str, Asked]] = {}
         """By key, then by interface."""
-        self._links: dict[str, _Link] = {}
+        self._by_age: OrderedDict[int, Asked] = OrderedDict()
+        self._links: OrderedDict[str, _Link] = OrderedDict()
         self._slowest: float | None = None
         self._end: float | None = None
 
@@ -65,7 +67,8 @@ class Pairing:
         elif part.is_request:
             if earlier := waiting.get(interface):
                 self._miss(earlier, f"frame {frame.shown_number} asks again before a reply has come")
-            waiting[interface] = link.unanswered[frame.number] = Asked(frame, value)
+            asked = Asked(frame, value, key)
+            waiting[interface] = link.unanswered[frame.number] = self._by_age[frame.number] = asked
             link.has_asked = True
         elif part.is_reply and link.doubts:
             link.doubts -= 1
@@ -73,10 +76,9 @@ class Pairing:
             self._unasked(frame, f"no request with the key {part.key} is open")
         if waiting:
             self._open[key] = waiting
-        if len(self._open) > _MAX_OPEN:
-            for asked in self._open.popitem(last=False)[1].values():
-                self._miss(asked, "no reply follows")
-        return frame.number in link.unanswered
+        if len(self._by_age) > _MAX_OPEN:
+            self._give_up(next(iter(self._by_age.values())))
+        return frame.number in self._by_age
 
     def unreadable(self, frame: Frame) -> None:
         link = self._link(frame)
@@ -88,18 +90,32 @@ class Pairing:
 
     def finish(self, margin: float) -> None:
         """The input is over. Its times may be off by the `margin`."""
-        still_open = (asked for each in self._open.values() for asked in each.values())
-        for asked in sorted(still_open, key=lambda asked: asked.frame.number):
+        for asked in list(self._by_age.values()):
             if self._is_overdue(asked.frame, margin):
                 self._miss(asked, "no reply follows")
 
     def _link(self, frame: Frame) -> _Link:
         interface = frame.record.interface
-        return self._links.get(interface) or self._links.setdefault(interface, _Link())
+        if interface not in self._links:
+            self._links[interface] = _Link()
+            if len(self._links) > _MAX_OPEN:
+                self._links.popitem(last=False)
+        self._links.move_to_end(interface)
+        return self._links[interface]
+
+    def _settle(self, asked: Asked) -> _Link:
+        del self._by_age[asked.frame.number]
+        (link := self._link(asked.frame)).unanswered.pop(asked.frame.number, None)
+        return link
+
+    def _give_up(self, asked: Asked) -> None:
+        del self._open[asked.key][asked.frame.record.interface]
+        if not self._open[asked.key]:
+            del self._open[asked.key]
+        self._miss(asked, "no reply follows")
 
     def _answer(self, asked: Asked, frame: Frame, reply: Any) -> None:
-        link = self._link(asked.frame)
-        link.unanswered.pop(asked.frame.number, None)
+        link = self._settle(asked)
         link.last_answered = max(link.last_answered, asked.frame.number)
         # What was damaged before a request that has its answer is over.
         link.doubts *= link.last_doubt > asked.frame.number
@@ -114,5 +130,5 @@ class Pairing:
         return self._end - request.time > 2 * self._slowest + margin
 
     def _miss(self, asked: Asked, detail: str) -> None:
-        self._link(asked.frame).unanswered.pop(asked.frame.number, None)
+        self._settle(asked)
         self._missed(asked, detail)
