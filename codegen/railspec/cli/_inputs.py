@@ -13,6 +13,7 @@ from typing import BinaryIO, NamedTuple
 
 from railbus.capture import InputFault, Record
 from railbus.capture.chunks import CHUNK_SIZE, file_chunks
+from railbus.capture.packets import Skim
 from railbus.catalogue import Catalogue
 from railbus.inputs import NeedsOption, Options, stream_records
 from railbus.inputs.options import DUMP_KINDS, FORMS
@@ -95,7 +96,7 @@ def _thresholds(text: str) -> tuple[float, float]:
 
 
 @contextmanager
-def open_input(options: argparse.Namespace, quiet: bool = False) -> Iterator[Input]:
+def open_input(options: argparse.Namespace, quiet: bool = False, skim: Skim | None = None) -> Iterator[Input]:
     """`quiet` says that nothing goes to standard output, which leaves a terminal free for the bar."""
     protocols = open_catalogue(options)
     if options.port and not protocols.chosen:
@@ -121,6 +122,7 @@ def open_input(options: argparse.Namespace, quiet: bool = False) -> Iterator[Inp
         keep_noise=options.keep_noise,
         notify=note,
         bound=protocols.bound,
+        skim=skim,
     )
     with ExitStack() as stack, input_faults(options.serial or options.file):
         if options.serial is None:

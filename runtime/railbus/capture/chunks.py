@@ -6,6 +6,7 @@ from itertools import chain
 from typing import BinaryIO
 
 from railbus.capture.packing import MAGIC_SIZE, packing_of, unpacked
+from railbus.capture.record import InputFault
 
 CHUNK_SIZE = 1 << 16
 
@@ -53,6 +54,18 @@ class ChunkReader:
         self._position = end
         return data
 
+    def ahead(self, size: int) -> memoryview:
+        """What comes next, without taking it: at least half of `size`, unless the input ends or fails."""
+        if len(self._buffer) - self._position < size // 2:
+            chunks, self._chunks = self._chunks, _before_fault(self._chunks, faults := list[InputFault]())
+            self._fill(size)
+            self._chunks = _failing(faults[0]) if faults else chunks
+        return memoryview(self._buffer)[self._position :]
+
+    def skip(self, size: int) -> None:
+        """Takes bytes that `ahead` has shown."""
+        self._position += size
+
     def rest(self) -> Iterator[bytes]:
         """All that is left, as it comes. Nothing is read after this."""
         return chain([self._buffer[self._position :]], self._chunks)
@@ -65,3 +78,17 @@ class ChunkReader:
             missing -= len(chunk)
         self._dropped += self._position
         self._buffer, self._position = b"".join(parts), 0
+
+
+def _before_fault(chunks: Iterator[bytes], faults: list[InputFault]) -> Iterator[bytes]:
+    try:
+        # `yield from` would close the chunks when this is dropped.
+        for chunk in chunks:  # noqa: UP028
+            yield chunk
+    except InputFault as fault:
+        faults.append(fault)
+
+
+def _failing(fault: InputFault) -> Iterator[bytes]:
+    yield from ()
+    raise fault

@@ -2,7 +2,7 @@
 
 import math
 import struct
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from railbus.capture import pcapng
@@ -26,7 +26,7 @@ Packet = tuple[int, Record]
 """A link type, and a record that has no dissector yet."""
 
 
-class _Interface(NamedTuple):
+class Interface(NamedTuple):
     link_type: int
     name: str
     ticks_per_second: int
@@ -34,11 +34,16 @@ class _Interface(NamedTuple):
     snap_length: int
 
 
+Skim = Callable[[ChunkReader, str, list[Interface], int, bool], int]
+"""Is called after each block with the source, its byte order, the interfaces, the number of the last packet,
+and whether it is pcapng. It may take packets from the source, and gives their number."""
+
+
 def is_capture(head: bytes) -> bool:
     return head[:4] in _PCAP_MAGICS or head[:4] == _SECTION_MAGIC
 
 
-def packets(chunks: Iterable[bytes]) -> Iterator[Packet]:
+def packets(chunks: Iterable[bytes], skim: Skim | None = None) -> Iterator[Packet]:
     """Where the file is cut off or broken, the last packet has a fault."""
     head, chunks = peek(chunks, 4)
     if not is_capture(head):
@@ -46,7 +51,7 @@ def packets(chunks: Iterable[bytes]) -> Iterator[Packet]:
             "this is neither pcap nor pcapng: it starts with " + (head[:4].hex(" ") or "nothing")
         )
     source = ChunkReader(chunks)
-    return _Pcapng(source).packets() if head.startswith(_SECTION_MAGIC) else _pcap_packets(source)
+    return _Pcapng(source).packets(skim) if head.startswith(_SECTION_MAGIC) else _pcap_packets(source, skim)
 
 
 def _broken(fault: Fault, data: bytes, source: ChunkReader, reason: str) -> Packet:
@@ -67,7 +72,7 @@ def _record(data: bytes, time: float | None, number: int, original_size: int) ->
     return record
 
 
-def _pcap_packets(source: ChunkReader) -> Iterator[Packet]:
+def _pcap_packets(source: ChunkReader, skim: Skim | None) -> Iterator[Packet]:
     header = source.read(24)
     if len(header) < 24:
         yield _cut_off(header, source)
@@ -75,7 +80,7 @@ def _pcap_packets(source: ChunkReader) -> Iterator[Packet]:
     order, ticks_per_second = _PCAP_MAGICS[header[:4]]
     link_type = struct.unpack_from(order + "I", header, 20)[0] & 0xFFFF
     layout = struct.Struct(order + "4I")
-    number = 0
+    number, interfaces = 0, [Interface(link_type, "", ticks_per_second, 0, 0)]
     while head := source.read(layout.size):
         if len(head) < layout.size:
             yield _cut_off(head, source)
@@ -92,16 +97,18 @@ def _pcap_packets(source: ChunkReader) -> Iterator[Packet]:
         number += 1
         time = (seconds * ticks_per_second + ticks) / ticks_per_second
         yield link_type, _record(data, time, number, original_size)
+        if skim:
+            number += skim(source, order, interfaces, number, False)
 
 
 class _Pcapng:
     def __init__(self, source: ChunkReader) -> None:
         self.source = source
         self.order = "<"
-        self.interfaces: list[_Interface] = []
+        self.interfaces: list[Interface] = []
         self.number = 0
 
-    def packets(self) -> Iterator[Packet]:
+    def packets(self, skim: Skim | None) -> Iterator[Packet]:
         source = self.source
         while head := source.read(12):
             if len(head) < 12:
@@ -127,6 +134,8 @@ class _Pcapng:
                 packet = _broken(Fault.UNREADABLE, block, source, "a block is shorter than its contents")
             if packet:
                 yield packet
+            if skim:
+                self.number += skim(source, self.order, self.interfaces, self.number, True)
 
     def _block(self, kind: int, block: bytes) -> Packet | None:
         if kind == pcapng.PACKET_BLOCK:
@@ -155,7 +164,7 @@ class _Pcapng:
         ticks_per_second = 2 ** (resolution & 0x7F) if resolution & 0x80 else 10**resolution
         (origin,) = struct.unpack(self.order + "q", options.get(pcapng.TIME_OFFSET_OPTION, bytes(8)))
         name = options.get(pcapng.NAME_OPTION, b"")[:256].rstrip(b"\0").decode(errors="replace")
-        self.interfaces.append(_Interface(link_type, name, ticks_per_second, origin, snap_length))
+        self.interfaces.append(Interface(link_type, name, ticks_per_second, origin, snap_length))
 
     def _packet(
         self, block: bytes, start: int, interface: int, high: int, low: int, size: int, original_size: int

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from railbus.capture import exported, pcapng
 from railbus.capture.chunks import file_chunks, unzipped
-from railbus.capture.packets import Packet, packets
+from railbus.capture.packets import Packet, Skim, packets
 from railbus.capture.record import Fault, InputFault, Record, damaged
 
 MESSAGE = -1
@@ -31,10 +31,12 @@ def read_capture(path: str | os.PathLike[str], dissector: str | None = None) -> 
                 )
 
 
-def named_packets(chunks: Iterable[bytes], dissector: str | None) -> Iterator[Packet]:
+def named_packets(
+    chunks: Iterable[bytes], dissector: str | None, skim: Skim | None = None
+) -> Iterator[Packet]:
     """The packets, where each that is a message as it stands has its dissector, and `MESSAGE`."""
     unwrapped = _Unwrapper(dissector or "").unwrapped
-    for link_type, record in packets(chunks):
+    for link_type, record in packets(chunks, skim):
         if record.fault or link_type in pcapng.USER_LINK_TYPES:
             if dissector is None and not record.fault:
                 raise _needs_protocol(link_type, record)

@@ -25,7 +25,9 @@ def capture_records(
     """A protocol without a port or an EtherType takes every UDP and TCP payload as its own."""
     capture = _Capture(protocol, options, live)
     try:
-        for link_type, packet in named_packets(chunks, protocol.dissector if protocol else None):
+        for link_type, packet in named_packets(
+            chunks, protocol.dissector if protocol else None, options.skim
+        ):
             yield from capture.feed(link_type, packet)
     except (InputFault, KeyboardInterrupt):
         yield from capture.close()

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from railbus.capture.packets import Skim
 from railbus.protocol import Protocol
 
 FORMS = ("hex", "raw", "pcap", "line")
@@ -37,3 +38,5 @@ class Options:
     """Is told what was guessed or skipped."""
     bound: Callable[[], Sequence[Protocol]] = tuple
     """The protocols to look for in a network capture, if none is given."""
+    skim: Skim | None = None
+    """Takes the plain packets of a capture in bulk, so that they give no record."""
