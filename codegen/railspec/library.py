@@ -47,7 +47,9 @@ def find(name: str, parameters: Mapping[str, Any], include: Sequence[Path]) -> P
     top = top_class(spec, module)
     describes_captures = not {"pcap", "pcapng"}.isdisjoint(spec.file_extensions)
     protocol = Protocol.of(top, parameters)
-    return replace(protocol, describes_captures=describes_captures, spec_file=Path(name), include=(*include,))
+    return replace(
+        protocol, describes_captures=describes_captures, spec=spec, spec_file=Path(name), include=(*include,)
+    )
 
 
 def check_parameters(given: Iterable[str], protocols: Iterable[Protocol]) -> None:

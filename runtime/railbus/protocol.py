@@ -54,6 +54,8 @@ class Protocol:
     spec_file: Path | None = None
     """If it was compiled from one, with the folders of `include` for its imports."""
     include: tuple[Path, ...] = ()
+    spec: Any = None
+    """The model that was compiled from that file, which may have changed since."""
 
     @classmethod
     def of(cls, top: Any, given: Mapping[str, Any]) -> Self:
@@ -120,6 +122,23 @@ class Protocol:
 
         catalogue = Catalogue(self, self.parameters)
         return (decoded(each, catalogue.find(each.dissector)) for each in read_records(path, self, form))
+
+    def table(
+        self,
+        path: str | os.PathLike[str],
+        type: str | None = None,
+        form: str | None = None,
+        *,
+        where: str | None = None,
+        since: str | float | None = None,
+        until: str | float | None = None,
+        numeric: bool = False,
+        scaled: bool = False,
+    ) -> Any:
+        """A `pyarrow.Table` with a row for each value of the type. `_faults` has the faulty messages."""
+        from railspec.tables.library import read_table
+
+        return read_table(self, path, type, form, where, (since, until), numeric, scaled)
 
     def with_parameters_of(self, message: Mapping[str, Any]) -> Self:
         """A message in JSON holds the parameters that it was read with. Raises ValueError with the cause."""

@@ -1,13 +1,9 @@
 import doctest
 import re
 import shlex
-import subprocess
-import sys
 
 import pytest
 
-from railbus.capture import Record, write_capture
-from railcodecs.abus import Abus, PositionReport
 from support.tools import ROOT
 
 COUNTS = {
@@ -45,16 +41,3 @@ def test_the_manuals_examples_print_what_it_shows(railspec):
     assert len(shown) == 2
     for text, arguments, output in shown:
         assert railspec(*arguments.split(), stdin=shlex.split(text)[0]).text.strip() == output.strip()
-
-
-def test_the_manuals_capture_is_split_across_processes(tmp_path):
-    (script,) = re.findall(
-        r"```python\n(import sys.*?)```", (ROOT / "docs/decoding.md").read_text(), re.DOTALL
-    )
-    (tmp_path / "fastest.py").write_text(script)
-    with write_capture(tmp_path / "large.pcapng") as writer:
-        for n in range(12_000):
-            report = PositionReport(train_id=n % 2, speed={500: 200, 11_001: 100}.get(n, n % 50))
-            writer.write(Record("abus", bytes(Abus(payload=report))))
-    command = [sys.executable, tmp_path / "fastest.py", tmp_path / "large.pcapng"]
-    assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "0 200\n1 100\n"

@@ -17,6 +17,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
         "docs/scapy.md",
         "docs/structs.md",
         "docs/streams.md",
+        "docs/tables.md",
     ],
 )
 def test_examples_print_what_the_page_shows(name, monkeypatch):

@@ -21,6 +21,7 @@ COMMANDS = {
     "stats": "count a recording's messages, senders, faults, silences and response times",
     "plot": "draw fields over time, or a sequence diagram, from a recording",
     "ask": "send a message on a serial port, UDP or TCP, and print its reply",
+    "table": "write a recording as Parquet files, one for each type",
     "wireshark": "install the dissectors and the serial interfaces",
     "extcap": "capture a serial port (Wireshark runs this)",
     "shell": "open Scapy with the layers loaded",
