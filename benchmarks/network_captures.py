@@ -18,6 +18,10 @@ def _tcp(client: int, sequence: int, data: bytes, flags: int = 0x18) -> bytes:
     return _ip(6, client, struct.pack(">HHI4xBBH4x", 40000, 502, sequence, 0x50, flags, 65535) + data)
 
 
+def stream(count: int) -> Iterator[bytes]:
+    return (_tcp(1, 12 * number, _request(number)) for number in range(count))
+
+
 def lossy_stream(count: int) -> Iterator[bytes]:
     """One in a thousand is lost, and its fault takes its place. One in a hundred is late, one comes twice."""
     for turn in range(count):

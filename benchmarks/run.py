@@ -15,6 +15,8 @@ BENCHMARKS = (
     "inputs",
     "questions",
     "radio",
+    "tables",
+    "table_memory",
 )
 
 
@@ -38,9 +40,11 @@ def show_scaling() -> None:
         print(f"  {count:>9,} Abus frames to JSON and pcapng: {cost.seconds:5.1f} s, {cost.megabytes:.0f} MB")
 
 
-def show_kinds(name: str, function: str) -> None:
+def show_kinds(
+    name: str, function: str, module: str = "decoding", counts: tuple[int, int] = (100_000, 1_000_000)
+) -> None:
     print(f"\n{name}", flush=True)
-    for kind, count, cost in getattr(importlib.import_module("decoding"), function)((100_000, 1_000_000)):
+    for kind, count, cost in getattr(importlib.import_module(module), function)(counts):
         print(f"  {count:>9,} messages, {kind}: {cost.seconds:5.1f} s, {cost.megabytes:.0f} MB", flush=True)
 
 
@@ -57,6 +61,8 @@ def main(names: list[str]) -> int:
             show_kinds(name, "input_scaling")
         elif name == "questions":
             show_kinds(name, "question_scaling")
+        elif name == "table_memory":
+            show_kinds(name, "memory", "tables", (1_000_000, 10_000_000))
         elif name == "radio":
             print("\nradio")
             for line in importlib.import_module(name).lines():
