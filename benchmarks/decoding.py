@@ -1,5 +1,6 @@
 """`railspec decode` as a whole process."""
 
+import json
 import os
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from typing import NamedTuple
 import messages
 import network_captures
 import recordings
+from tshark_values import TsharkValues
 
 from railbus.abus.line import frame
 from railbus.capture import Record, write_capture
@@ -31,14 +33,23 @@ class Cost(NamedTuple):
     megabytes: float
 
 
+def _environment(folder: Path) -> dict[str, str]:
+    """Without the personal plugins, which may hold the same dissectors; with bytecode, as once installed."""
+    environment = {**os.environ, "HOME": str(folder), "XDG_CONFIG_HOME": str(folder)}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
+    return environment
+
+
+def _output(command: Sequence[str | Path], folder: Path) -> bytes:
+    return subprocess.run(command, env=_environment(folder), capture_output=True, check=True).stdout
+
+
 def _cost(command: Sequence[str | Path], folder: Path, lines: int) -> Cost:
     """The CPU time and peak memory of a process that has to print so many lines."""
     # A child's peak memory starts at its parent's, so a small parent reports it.
     watch = "import os, sys; u = os.wait4(os.spawnvp(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)[2]\n"
     watch += "print(u.ru_utime + u.ru_stime, u.ru_maxrss, file=sys.stderr)"
-    # Without the personal plugins, which may hold the same dissectors; with bytecode, as after an install.
-    environment = {**os.environ, "HOME": str(folder), "XDG_CONFIG_HOME": str(folder)}
-    environment.pop("PYTHONDONTWRITEBYTECODE", None)
+    environment = _environment(folder)
     with tempfile.TemporaryFile() as errors:
         watched = [sys.executable, "-S", "-c", watch, *command]
         with subprocess.Popen(watched, env=environment, stdout=subprocess.PIPE, stderr=errors) as process:
@@ -51,19 +62,34 @@ def _cost(command: Sequence[str | Path], folder: Path, lines: int) -> Cost:
     return Cost(float(seconds), int(peak) / (1e6 if sys.platform == "darwin" else 1e3))
 
 
-def _against_tshark(protocol: str, folder: Path, packets: int, rounds: int) -> tuple[str, float, float]:
+def _against_tshark(protocol: str, folder: Path, packets: int, rounds: int) -> list[tuple[str, float, float]]:
+    """tshark is asked for the values that we print: with their names by `-T ek`, and bare by `-T fields`."""
     capture, script = folder / "capture.pcapng", bundled("dissectors") / f"{protocol}.lua"
-    dissector = compile_spec(bundled_specs()[protocol]).dissector_name
+    spec = compile_spec(bundled_specs()[protocol])
     with write_capture(capture) as writer:
         for n in range(packets):
-            writer.write(Record(dissector, MESSAGES[protocol](n), n / 100))
-    tshark = ["tshark", "-n", "-X", f"lua_script:{script}", "-r", str(capture), "-T", "ek"]
-    runs = [
-        (_cost([*DECODE, "--json", capture], folder, packets), _cost(tshark, folder, 2 * packets))
-        for _ in range(rounds)
+            writer.write(Record(spec.dissector_name, MESSAGES[protocol](n), n / 100))
+    decode = [*DECODE, "--json", capture]
+    our_text = _output(decode, folder)
+    rows = list(map(TsharkValues(spec), map(json.loads, our_text.splitlines())))
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    tshark = ["tshark", "-n", "-X", f"lua_script:{script}", "-r", capture, *(f"-e{name}" for name in names)]
+    ek, fields = [*tshark, "-Tek"], [*tshark, "-Tfields"]
+    ek_text, fields_text = _output(ek, folder), _output(fields, folder)
+    # Every other line of `-T ek` is for Elasticsearch's index.
+    ek_rows = [json.loads(line)["layers"] for line in ek_text.splitlines()[1::2]]
+    if ek_rows != [{name.replace(".", "_"): values for name, values in row.items()} for row in rows]:
+        raise RuntimeError(f"{protocol}: tshark -T ek prints other values than decode")
+    lines = ["\t".join(",".join(row.get(name, ())) for name in names) for row in rows]
+    if fields_text.decode().splitlines() != lines:
+        raise RuntimeError(f"{protocol}: tshark -T fields prints other values than decode")
+    commands = (decode, packets), (ek, 2 * packets), (fields, packets)
+    runs = [[_cost(command, folder, count) for command, count in commands] for _ in range(rounds)]
+    ours, *theirs = (min(costs).seconds for costs in zip(*runs, strict=True))
+    return [
+        (f"{protocol}, against tshark -T {form}, {len(text) / len(our_text):.2f} of our bytes", ours, time)
+        for form, text, time in zip(("ek", "fields"), (ek_text, fields_text), theirs, strict=True)
     ]
-    ours, theirs = (min(costs).seconds for costs in zip(*runs, strict=True))
-    return f"decode --json of {protocol}, against tshark -T ek", ours, theirs
 
 
 def _against_scapy(folder: Path, rounds: int) -> list[tuple[str, float, float]]:
@@ -82,7 +108,7 @@ def _against_scapy(folder: Path, rounds: int) -> list[tuple[str, float, float]]:
 def measure(packets: int = PACKETS, rounds: int = ROUNDS) -> list[tuple[str, float, float]]:
     """What was compared, our CPU seconds and the baseline's: the best of several runs."""
     with tempfile.TemporaryDirectory() as name:
-        large = [_against_tshark(protocol, Path(name), packets, rounds) for protocol in MESSAGES]
+        large = [row for each in MESSAGES for row in _against_tshark(each, Path(name), packets, rounds)]
         return large + _against_scapy(Path(name), 2 * rounds)
 
 

@@ -1,4 +1,4 @@
-"""`tshark -T fields` with generated and with hand-written dissectors."""
+"""`tshark -T fields` with generated and with hand-written dissectors, which must show the same."""
 
 import os
 import re
@@ -18,7 +18,7 @@ GALLERY = ROOT.parent / "shared" / "kaitai" / "gallery"
 BASELINES = Path(__file__).with_name("handwritten_lua")
 PACKETS = 20_000
 ROUNDS = 5
-
+COLUMNS = [f"_ws.col.{name}" for name in ("Protocol", "Source", "Destination", "Info")]
 
 CASES: list[tuple[str, Path, Callable[[int], bytes]]] = [
     ("Abus movement authority and position report", ROOT / "specs/abus/abus.ksy", messages.abus),
@@ -39,14 +39,13 @@ def _capture(dissector: str, payloads: list[bytes]) -> bytes:
     )
 
 
-def _race(scripts: list[Path], capture: Path, fields: list[str]) -> list[float]:
+def _race(scripts: list[Path], capture: Path, options: list[str]) -> list[float]:
     """The CPU seconds of each whole process. They share one core, so that a busy moment hits all alike."""
-    options = ["-r", str(capture), "-T", "fields", *(part for field in fields for part in ("-e", field))]
     # Without the personal plugins, which may hold the same dissectors.
     environment = {**os.environ, "HOME": str(capture.parent), "XDG_CONFIG_HOME": str(capture.parent)}
     outputs, processes = [capture.with_suffix(f".{number}") for number in range(len(scripts))], []
     for script, output in zip(scripts, outputs, strict=True):
-        command = ["tshark", "-n", "-X", f"lua_script:{script}", *options]
+        command = ["tshark", "-n", "-X", f"lua_script:{script}", "-r", str(capture), *options]
         with output.open("wb") as file:
             processes.append(
                 subprocess.Popen(command, env=environment, stdout=file, stderr=subprocess.DEVNULL)
@@ -55,7 +54,7 @@ def _race(scripts: list[Path], capture: Path, fields: list[str]) -> list[float]:
             os.sched_setaffinity(processes[-1].pid, {min(os.sched_getaffinity(0))})
     usages = [os.wait4(process.pid, 0)[2] for process in processes]
     if len({output.read_bytes() for output in outputs}) > 1 or not outputs[0].stat().st_size:
-        raise RuntimeError(f"{scripts[0].name}: the dissectors show different values, or none")
+        raise RuntimeError(f"{scripts[0].name}: the dissectors print different text, or none")
     return [usage.ru_utime + usage.ru_stime for usage in usages]
 
 
@@ -67,15 +66,15 @@ def measure(packets: int = PACKETS, rounds: int = ROUNDS) -> list[tuple[str, flo
             continue
         spec = compile_spec(path, [GALLERY] if path.is_relative_to(GALLERY) else [])
         baseline = BASELINES / f"{spec.id}.lua"
-        fields = [
-            *dict.fromkeys(re.findall(r'ProtoField\.\w+\("([\w.]+)"', baseline.read_text())),
-            "_ws.expert",
-        ]
+        fields = dict.fromkeys(re.findall(r'ProtoField\.\w+\("([\w.]+)"', baseline.read_text()))
+        options = ["-T", "fields", *(f"-e{field}" for field in (*fields, *COLUMNS, "_ws.expert"))]
         with tempfile.TemporaryDirectory() as folder:
             ours, capture = Path(folder, baseline.name), Path(folder, "capture.pcap")
             ours.write_text(render(spec)[ours.name], encoding="utf-8")
             capture.write_bytes(_capture(spec.dissector_name, [message(n) for n in range(packets)]))
-            runs = [_race([ours, baseline], capture, fields) for _ in range(rounds)]
+            # Titles, names of values and summaries are work too, and only the whole tree shows them.
+            _race([ours, baseline], capture, ["-V", "-c", "1000"])
+            runs = [_race([ours, baseline], capture, options) for _ in range(rounds)]
         our_seconds, their_seconds = sorted(runs, key=lambda run: run[1] / run[0])[rounds // 2]
         results.append((what, our_seconds, their_seconds))
     return results

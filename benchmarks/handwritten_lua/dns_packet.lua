@@ -1,6 +1,6 @@
 -- DNS questions and address records with the fields of Kaitai's spec, as one would write them by hand.
 -- luacheck: read globals Proto ProtoField base
-local proto = Proto("ksy_dns_packet", "DNS by hand")
+local proto = Proto("ksy_dns_packet", "DNS (Domain Name Service) packet (ksy_dns_packet)")
 local types, classes = { [1] = "a", [5] = "cname" }, { [1] = "in_class" }
 local f = {
     id = ProtoField.uint16("ksy_dns_packet.transaction_id", "transaction_id"),
@@ -31,7 +31,7 @@ local f = {
     answer_class = ProtoField.uint16("ksy_dns_packet.answer.answer_class", "answer_class", base.DEC, classes),
     ttl = ProtoField.int32("ksy_dns_packet.answer.ttl", "ttl"),
     rdlength = ProtoField.uint16("ksy_dns_packet.answer.rdlength", "rdlength"),
-    address = ProtoField.none("ksy_dns_packet.answer.payload.address", "address"),
+    address = ProtoField.none("ksy_dns_packet.answer.payload.address", "payload: address"),
     ip = ProtoField.bytes("ksy_dns_packet.address.ip", "ip"),
     label = ProtoField.none("ksy_dns_packet.domain_name.name", "name"),
     length = ProtoField.uint8("ksy_dns_packet.label.length", "length"),
@@ -98,5 +98,6 @@ function proto.dissector(tvb, pinfo, root)
         offset = after + 10 + size
     end
     pinfo.cols.protocol = "DNS_PACKET"
-    pinfo.cols.info = string.format("transaction_id=%d qdcount=%d ancount=%d", tvb(0, 2):uint(), queries, answers)
+    pinfo.cols.info = string.format("transaction_id=%d flag=%d qdcount=%d ancount=%d",
+        tvb(0, 2):uint(), tvb(2, 2):uint(), queries, answers)
 end

@@ -1,6 +1,6 @@
 -- IPv4 and UDP with the fields of Kaitai's specs, as one would write them by hand.
 -- luacheck: read globals Proto ProtoField base
-local proto = Proto("ksy_ipv4_packet", "IPv4 by hand")
+local proto = Proto("ksy_ipv4_packet", "IPv4 network packet (ksy_ipv4_packet)")
 local f = {
     b1 = ProtoField.uint8("ksy_ipv4_packet.b1", "b1"),
     b2 = ProtoField.uint8("ksy_ipv4_packet.b2", "b2"),
@@ -18,7 +18,7 @@ local f = {
     ihl = ProtoField.uint8("ksy_ipv4_packet.ihl", "ihl", base.DEC, nil, 0x0F),
     ihl_bytes = ProtoField.uint8("ksy_ipv4_packet.ihl_bytes", "ihl_bytes"),
     named = ProtoField.uint8("ksy_ipv4_packet.protocol_body.protocol", "protocol", base.DEC, { [17] = "udp" }),
-    udp = ProtoField.none("ksy_ipv4_packet.protocol_body.body.udp_datagram", "udp_datagram"),
+    udp = ProtoField.none("ksy_ipv4_packet.protocol_body.body.udp_datagram", "body: udp_datagram"),
     src_port = ProtoField.uint16("ksy_ipv4_packet.udp_datagram.src_port", "src_port"),
     dst_port = ProtoField.uint16("ksy_ipv4_packet.udp_datagram.dst_port", "dst_port"),
     length = ProtoField.uint16("ksy_ipv4_packet.udp_datagram.length", "length"),
@@ -31,6 +31,9 @@ function proto.dissector(tvb, pinfo, root)
     local tree = root:add(proto, tvb())
     local header, total, protocol = tvb(0, 1):bitfield(4, 4) * 4, tvb(2, 2):uint(), tvb(9, 1):uint()
     tree:add(f.b1, tvb(0, 1))
+    tree:add(f.version, tvb(0, 1))
+    tree:add(f.ihl, tvb(0, 1))
+    tree:add(f.ihl_bytes, tvb(0, 1), header):set_generated()
     tree:add(f.b2, tvb(1, 1))
     tree:add(f.total_length, tvb(2, 2))
     tree:add(f.identification, tvb(4, 2))
@@ -42,6 +45,7 @@ function proto.dissector(tvb, pinfo, root)
     tree:add(f.destination, tvb(16, 4))
     tree:add(f.options, tvb(20, header - 20))
     local body = tree:add(f.body, tvb(header, total - header))
+    body:add(f.named, protocol):set_generated()
     if protocol == 17 then
         local length = tvb(header + 4, 2):uint()
         local udp = body:add(f.udp, tvb(header, length))
@@ -51,10 +55,7 @@ function proto.dissector(tvb, pinfo, root)
         udp:add(f.checksum, tvb(header + 6, 2))
         udp:add(f.data, tvb(header + 8, length - 8))
     end
-    body:add(f.named, protocol):set_generated()
-    tree:add(f.version, tvb(0, 1))
-    tree:add(f.ihl, tvb(0, 1))
-    tree:add(f.ihl_bytes, tvb(0, 1), header):set_generated()
     pinfo.cols.protocol = "IPV4_PACKET"
-    pinfo.cols.info = string.format("total_length=%d identification=%d", total, tvb(4, 2):uint())
+    pinfo.cols.info = string.format("b1=%d b2=%d total_length=%d identification=%d",
+        tvb(0, 1):uint(), tvb(1, 1):uint(), total, tvb(4, 2):uint())
 end

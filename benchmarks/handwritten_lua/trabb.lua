@@ -1,6 +1,6 @@
 -- A TRABB dial number, as one would write it by hand.
--- luacheck: read globals Proto ProtoField base bit
-local proto = Proto("trabb", "TRABB")
+-- luacheck: read globals Proto ProtoField base bit expert
+local proto = Proto("trabb", "TRABB, the Train Audio Backup Bus (trabb)")
 local groups = { [11] = "Car PA", [12] = "Train PA", [13] = "Traction PA", [51] = "Cab" }
 local f = {
     caller = ProtoField.none("trabb.caller", "Caller"),
@@ -25,7 +25,13 @@ local function party(tvb, root, field, offset)
     tree:add(f.train_id_length, tvb(offset, 1), size)
     local train = number(tvb, tree, f.train_id, offset + 1, size)
     local device = number(tvb, tree, f.device_id, offset + 1 + size, 3)
-    return string.format("train %d %s", train, groups[device] or "device " .. device), offset + size + 4, tree, device
+    local is_caller = field == f.caller
+    if size < 1 or (train == 0 and (is_caller or size > 1 or device >= 100)) or (is_caller and device < 100) then
+        tree:add_expert_info(expert.group.PROTOCOL, expert.severity.WARN, "Invalid address")
+    end
+    local summary = (train == 0 and "all trains" or string.format("train %d", train))
+        .. (device < 100 and " group " .. (groups[device] or device) or string.format(" device %d", device))
+    return summary, offset + size + 4, tree:append_text(": " .. summary), device
 end
 
 function proto.dissector(tvb, pinfo, root)
