@@ -2,10 +2,15 @@
 -- luacheck: no max line length
 -- A Wireshark dissector for Abus, the WinterTrain RS-485 bus, with the filter name abus.
 -- The spec's licence: MIT
+--
+-- The protocol itself comes after the support code, which knows no protocol:
+-- line 803, Types: the fields of each type of the spec, and how it is read
+-- line 1551, Dissector: the columns, preferences and ports
+--
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable NSTime Proto ProtoExpert ProtoField TreeItem Tvb base expert frametype ftypes gui_enabled report_failure
 
 local NAME = "abus"
-local EDITION = "2816e291"
+local EDITION = "bb8e7e66"
 
 if _VERSION < "Lua 5.2" then error(NAME .. " needs Lua 5.2 or later, but this Wireshark has " .. _VERSION, 0) end
 
@@ -38,24 +43,24 @@ local function ignore() end
 -- Wireshark aborts a dissection at a million items in the tree.
 local MAX_SHOWN = 400000
 
-local MAX_FLAGS = 1000
+local MAX_FAULTS = 1000
 
 -- The state of the message being read: how many more items it may show, how deep it is in recursive
 -- types, and how many values it has queued and streams it has opened.
-local budget, depth, queued, opened -- luacheck: ignore 231
+local items_left, depth, queued, opened -- luacheck: ignore 231
 
 -- Whether nothing is shown, and whether more messages may follow this one.
-local is_trial, goes_on -- luacheck: ignore 231
+local is_trial, more_may_follow -- luacheck: ignore 231
 
 local top_value, root_value -- luacheck: ignore 231
 
 -- What only some messages have, such as faults and payloads.
 local message = {}
 
--- The tree is drawn with `pen`, which is dry when nobody will look at the fields.
-local pen
+-- Items are added through `output`: TO_TREE, or TO_NOWHERE when nobody will look at the fields.
+local output
 
-local INK = {
+local TO_TREE = {
     add = TreeItem.add,
     add_le = TreeItem.add_le,
     append = TreeItem.append_text,
@@ -65,7 +70,7 @@ local INK = {
     range = Tvb.range,
 }
 
-local DRY = setmetatable({}, {
+local TO_NOWHERE = setmetatable({}, {
     __index = function(tools, name)
         tools[name] = function(tree) return tree end
         return tools[name]
@@ -75,7 +80,7 @@ local DRY = setmetatable({}, {
 -- Equal fields of several types are registered once.
 local fields = {}
 
-local function define(name, label, ftype, field)
+local function define_field(name, label, ftype, field)
     field = field or {}
     local names, display, doc = field.names, field.display, field.doc
     local title, width = field.case and label .. ": " .. field.case or label, tonumber(ftype:match("INT(%d+)")) or 0
@@ -109,7 +114,7 @@ local function register()
     proto.fields, proto.experts, fields = ids, experts, nil
 end
 
-local LEFT_OVER = define("left_over", "Left-over bytes", "BYTES")
+local LEFT_OVER = define_field("left_over", "Left-over bytes", "BYTES")
 local TRUNCATED = define_expert("truncated", "Truncated", "MALFORMED", "ERROR")
 local INVALID = define_expert("invalid", "Invalid value", "PROTOCOL", "WARN")
 local OVER_LIMIT = define_expert("over_limit", "Over a limit", "MALFORMED", "ERROR")
@@ -131,10 +136,10 @@ local function count_of(number, noun)
 end
 
 -- Marks a fault; reading goes on.
-local function flag(item, kind, detail)
-    message.flaw = message.flaw or kind
-    message.flags = (message.flags or 0) + 1
-    if not is_trial and message.flags <= MAX_FLAGS then
+local function mark_fault(item, kind, detail)
+    message.first_fault = message.first_fault or kind
+    message.faults = (message.faults or 0) + 1
+    if not is_trial and message.faults <= MAX_FAULTS then
         item:add_proto_expert_info(kind.id, kind.title .. ": " .. detail)
     end
 end
@@ -151,28 +156,28 @@ end
 
 local function report(problem, tree)
     if type(problem) == "table" then
-        if not problem.reported then flag(problem.tree or tree, problem.kind, problem.detail) end
+        if not problem.reported then mark_fault(problem.tree or tree, problem.kind, problem.detail) end
         problem.reported = true
     elseif problem:find("stack overflow") or problem:find("not enough memory") then
-        flag(tree, OVER_LIMIT, "instances depend on each other too deeply")
+        mark_fault(tree, OVER_LIMIT, "instances depend on each other too deeply")
     elseif is_absence(problem) then
         local name = problem:match("field '(%l[%w_]*)'")
-        flag(tree, INVALID, name and name .. " is absent" or "an expression needs a value that is absent")
+        mark_fault(tree, INVALID, name and name .. " is absent" or "an expression needs a value that is absent")
     else
-        flag(tree, INVALID, "Dissector fault: " .. problem)
+        mark_fault(tree, INVALID, "Dissector fault: " .. problem)
     end
 end
 
 -- In a `trial`, reading leaves no trace.
 local function begin_message(trial)
-    budget, depth, queued, opened = MAX_SHOWN, 0, 0, 0
+    items_left, depth, queued, opened = MAX_SHOWN, 0, 0, 0
     for key in next, message do message[key] = nil end
     is_trial, top_value, root_value = trial, nil, nil
 end
 
-local function spend(items)
-    budget = budget - items
-    if budget < 0 then stop(OVER_LIMIT, "a message may show " .. MAX_SHOWN .. " items") end
+local function count_items(items)
+    items_left = items_left - items
+    if items_left < 0 then stop(OVER_LIMIT, "a message may show " .. MAX_SHOWN .. " items") end
 end
 
 -- An array counts its items in `n`, because an item may be absent.
@@ -215,7 +220,7 @@ local function show_list(list, show, ...)
     return concat(parts, ", ")
 end
 
-local function tidy(line)
+local function trim_line(line)
     if #line > 1024 then line = line:sub(1, 1024):gsub("[\xC0-\xFF][\x80-\xBF]*$", "") .. "..." end
     if byte(line) == 32 or byte(line, -1) == 32 then return line:match("^ *(.*[^ ])") or "" end
     return line
@@ -228,7 +233,7 @@ local function show_struct(value)
         local kind = getmetatable(value)
         local summary = kind.summary
         line = summary and summary(value) or kind.label
-        if summary and (#line > 1024 or not kind.is_trim) then line = tidy(line) end
+        if summary and (#line > 1024 or not kind.is_summary_trimmed) then line = trim_line(line) end
         value._summary = line
     end
     return line
@@ -244,7 +249,7 @@ local function show_any(value, show_string)
 end
 
 local function invalid(item, name, rule, shown)
-    flag(item, INVALID, name .. " is " .. shown .. ", but " .. rule)
+    mark_fault(item, INVALID, name .. " is " .. shown .. ", but " .. rule)
 end
 
 -- Collecting garbage is most of what a Lua dissector costs, so each message takes over the last one's streams.
@@ -291,12 +296,15 @@ end
 -- Making a range costs more than adding an item, so neighbours in the same bytes share the last one.
 local last_range -- luacheck: ignore 231
 
+-- For an item that shares `last_range`.
+local SAME_BYTES = true
+
 -- The range of the last branch, which what it starts with may share.
 local branch_stream, branch_at, branch_size, branch_range -- luacheck: ignore 231
 
 local function open_branch(stream, tree, id, at, size)
-    branch_stream, branch_at, branch_size, branch_range = stream, at, size, pen.range(stream.tvb, at, size)
-    return pen.add(tree, id, branch_range)
+    branch_stream, branch_at, branch_size, branch_range = stream, at, size, output.range(stream.tvb, at, size)
+    return output.add(tree, id, branch_range)
 end
 
 local function put_converted(tree, field, value)
@@ -304,14 +312,14 @@ local function put_converted(tree, field, value)
     if field.holds and not field.holds(value) then field = field.beyond end
     local shown = value
     if field.convert then shown = field.convert(value) end
-    local item = pen.add(tree, field.id, last_range, shown)
-    if field.note then pen.append(item, field.note(value)) end
+    local item = output.add(tree, field.id, last_range, shown)
+    if field.note then output.append(item, field.note(value)) end
     return value, item
 end
 
 local function put(stream, tree, field, at, size, value)
-    last_range = pen.range(stream.tvb, at, size)
-    return value, pen.add(tree, field.id, last_range, value)
+    last_range = output.range(stream.tvb, at, size)
+    return value, output.add(tree, field.id, last_range, value)
 end
 
 local function u1(stream, tree, field)
@@ -319,8 +327,8 @@ local function u1(stream, tree, field)
     if at >= stream.limit then run_out(stream, tree, field, 1) end
     stream.pos = at + 1
     local value = byte(stream.data, at + 1)
-    last_range = pen.range(stream.tvb, at, 1)
-    return value, pen.add(tree, field.id, last_range, value)
+    last_range = output.range(stream.tvb, at, 1)
+    return value, output.add(tree, field.id, last_range, value)
 end
 
 -- `span` is how many values the bits can have.
@@ -328,19 +336,19 @@ local function signed(word, span)
     return word * 2 < span and word or word - span
 end
 
-local function half_word_at(data, at, little)
+local function u2_at(data, at, little)
     local a, b = byte(data, at + 1, at + 2)
     return little and b * 256 + a or a * 256 + b
 end
 
-local function word_at(data, at, little)
+local function u4_at(data, at, little)
     local a, b, c, d = byte(data, at + 1, at + 4)
     return little and ((d * 256 + c) * 256 + b) * 256 + a or ((a * 256 + b) * 256 + c) * 256 + d
 end
 
 local function u4(stream, tree, field, little)
     local at = take(stream, tree, field, 4)
-    return put(stream, tree, field, at, 4, word_at(stream.data, at, little))
+    return put(stream, tree, field, at, 4, u4_at(stream.data, at, little))
 end
 
 local BIG_ENDIAN = false
@@ -351,8 +359,8 @@ local function bytes(stream, tree, field, size)
     if size > stream.limit - at or size < 0 then run_out(stream, tree, field, size) end
     stream.pos, stream.spare_at = at + size, false
     local is_branch = at == branch_at and size == branch_size and stream == branch_stream
-    local range = is_branch and branch_range or pen.range(stream.tvb, at, size)
-    return stream.data:sub(at + 1, at + size), pen.add(tree, field.id, range)
+    local range = is_branch and branch_range or output.range(stream.tvb, at, size)
+    return stream.data:sub(at + 1, at + size), output.add(tree, field.id, range)
 end
 
 local function all_bytes(stream, tree, field)
@@ -363,14 +371,14 @@ end
 
 local function left_over(stream, tree)
     local size = stream.limit - stream.pos
-    if size > 0 then return pen.add(tree, LEFT_OVER.id, pen.range(stream.tvb, stream.pos, size)) end
+    if size > 0 then return output.add(tree, LEFT_OVER.id, output.range(stream.tvb, stream.pos, size)) end
 end
 
 -- A repeat counts its items from 0.
 local function next_index(count, index)
     if index + 1 >= count then return nil end
-    budget = budget - 1
-    if budget < 0 then spend(0) end
+    items_left = items_left - 1
+    if items_left < 0 then count_items(0) end
     return index + 1
 end
 
@@ -381,14 +389,14 @@ local function each(count)
     return next_index, count, -1
 end
 
--- A bit field at a fixed place in up to four bytes. `step` is how many of them it is the first to read.
-local function define_masked(name, label, ftype, field)
-    define(name, label, ftype, field)
+-- A bit field at a fixed place in up to four bytes. `new_bytes` is how many of them it is the first to read.
+local function define_bit_field(name, label, ftype, field)
+    define_field(name, label, ftype, field)
     local mask, low = field.mask, 1
     while floor(mask / low) % 2 == 0 do low = low * 2 end
     field.size = floor((ftype == "BOOLEAN" and field.display or field.width) / 8)
     field.low, field.span = low, floor(mask / low) + 1
-    field.step = field.step or 0
+    field.new_bytes = field.new_bytes or 0
     if ftype == "BOOLEAN" then field.truth = true end
     return field
 end
@@ -404,7 +412,7 @@ local BINARY = setmetatable({}, {
 
 -- Any other bit field. `count` is how many bits of the last byte are unread, where the spec fixes that;
 -- otherwise they are in `stream.spare`, as a string of 0 and 1, as long as the stream is at `spare_at`.
-local function bits(stream, tree, field, width, little, parse, count)
+local function loose_bits(stream, tree, field, width, little, parse, count)
     local spare = stream.spare_at == stream.pos and stream.spare or ""
     if count then
         spare = count == 0 and "" or BINARY[stream.data:sub(stream.pos, stream.pos)]
@@ -427,17 +435,17 @@ local function bits(stream, tree, field, width, little, parse, count)
     at = spare == "" and at or at - 1
     local value, item = put(stream, tree, field, at, stream.pos - at, parse(own, 2))
     if width > 64 then return value, item end
-    pen.prepend(item, pattern:gsub("....", "%0 ") .. "= ")
+    output.prepend(item, pattern:gsub("....", "%0 ") .. "= ")
     return value, item
 end
 
 -- A run is fields at fixed places and in one byte order, whose values Wireshark decodes itself.
 local function define_run(list)
-    local run, pos = { ids = {}, add = INK.add, offsets = {}, sizes = {}, ends = {}, labels = {} }, 0
+    local run, pos = { ids = {}, add = TO_TREE.add, offsets = {}, sizes = {}, ends = {}, labels = {} }, 0
     for index, field in ipairs(list) do
         local before, size = pos, field.size or floor(field.width / 8)
-        pos = pos + (field.step or size)
-        run.ids[index], run.add = field.id, field.little and INK.add_le or run.add
+        pos = pos + (field.new_bytes or size)
+        run.ids[index], run.add = field.id, field.little and TO_TREE.add_le or run.add
         run.offsets[index], run.ends[index], run.labels[index] = pos - size, pos, field.label
         -- A field in the same bytes as the one before it has no size of its own.
         run.sizes[index] = (pos > before or pos - size ~= run.offsets[index - 1]) and size
@@ -447,7 +455,7 @@ local function define_run(list)
 end
 
 local function draw_run(tvb, start, tree, run, count)
-    local range, add, ids, offsets, sizes = INK.range, run.add, run.ids, run.offsets, run.sizes
+    local range, add, ids, offsets, sizes = TO_TREE.range, run.add, run.ids, run.offsets, run.sizes
     local span
     for index = 1, count do
         local size = sizes[index]
@@ -461,7 +469,7 @@ end
 local function cut_run(stream, tree, run)
     local start, ends, count = stream.pos, run.ends, 0
     while start + ends[count + 1] <= stream.limit do count = count + 1 end
-    if pen == INK then draw_run(stream.tvb, start, tree, run, count) end
+    if output == TO_TREE then draw_run(stream.tvb, start, tree, run, count) end
     stream.pos = start + (ends[count] or 0)
     run_out(stream, tree, { label = run.labels[count + 1] }, start + ends[count + 1] - stream.pos)
 end
@@ -471,7 +479,7 @@ local function read_run(stream, tree, run)
     local start = stream.pos
     local ending = start + run.size
     if ending > stream.limit then cut_run(stream, tree, run) end
-    if pen == INK then draw_run(stream.tvb, start, tree, run, run.count) end
+    if output == TO_TREE then draw_run(stream.tvb, start, tree, run, run.count) end
     stream.pos = ending
     return stream.data, start
 end
@@ -487,7 +495,7 @@ local function rest_of(stream)
     return open_stream(stream.data, stream.tvb, at, limit)
 end
 
--- For a value that is worth showing as far as it goes; `framed` ends the reading after it.
+-- For a value that is worth showing as far as it goes; `framed_type` ends the reading after it.
 local function sized_or_cut(stream, tree, field, size)
     local at = stream.pos
     if size <= stream.limit - at and size >= 0 then
@@ -495,7 +503,7 @@ local function sized_or_cut(stream, tree, field, size)
         return open_stream(stream.data, stream.tvb, at, at + size)
     end
     if size < 0 or is_trial then run_out(stream, tree, field, size) end
-    if not stream.cut then flag(tree, TRUNCATED, field.label .. " " .. shortfall(stream, size)) end
+    if not stream.cut then mark_fault(tree, TRUNCATED, field.label .. " " .. shortfall(stream, size)) end
     local frame = rest_of(stream)
     frame.cut = true
     return frame
@@ -503,7 +511,7 @@ end
 
 local types = {}
 
--- A type is the metatable of its values. `items` is the most that one value adds to the tree itself.
+-- A type is the metatable of its values. `max_items` is the most that one value adds to the tree itself.
 local function define_type(kind)
     kind.blank = setmetatable({}, kind)
     return kind
@@ -517,9 +525,9 @@ local is_labelled
 
 local function read_value(stream, tree, kind, ...)
     local start = stream.pos
-    local left = budget - kind.items
-    budget = left
-    if left < 0 then spend(0) end
+    local left = items_left - kind.max_items
+    items_left = left
+    if left < 0 then count_items(0) end
     local value = kind.read(stream, tree, ...) or kind.blank
     if kind.instances or (is_labelled and kind.summary and value ~= top_value) then
         local at = queued
@@ -540,46 +548,44 @@ local function read_on(frame, branch, kind, ...)
     return kind.blank
 end
 
-local function framed(frame, tree, field, kind, ...)
+local function framed_type(frame, tree, field, kind, ...)
     local start, limit = frame.start, frame.limit
     local branch = open_branch(frame, tree, field.id, start, limit - start)
     if frame.cut then
         local ok, problem = pcall(read_value, frame, branch, kind, ...)
         error((ok or problem.kind == TRUNCATED) and { reported = true } or problem, 0)
     end
-    local value = (goes_on and read_on or read_value)(frame, branch, kind, ...)
+    local value = (more_may_follow and read_on or read_value)(frame, branch, kind, ...)
     if frame.pos < limit then left_over(frame, branch) end
     return value, branch
 end
 
 -- A value instance that comes from the last `size` bytes, or from the same bytes as the item before it.
-local function derived(stream, tree, field, size, value)
-    if pen == DRY then return value end
-    if size == 0 and not field.special then
-        INK.generated(INK.add(tree, field.id, value))
+local function put_derived(stream, tree, field, size, value)
+    if output == TO_NOWHERE then return value end
+    if size == 0 and not field.is_converted then
+        TO_TREE.generated(TO_TREE.add(tree, field.id, value))
         return value
     end
-    if size then last_range = INK.range(stream.tvb, stream.pos - size, size) end
-    if field.special then
-        INK.generated((select(2, put_converted(tree, field, value))))
+    if size ~= SAME_BYTES then last_range = TO_TREE.range(stream.tvb, stream.pos - size, size) end
+    if field.is_converted then
+        TO_TREE.generated((select(2, put_converted(tree, field, value))))
     else
-        INK.generated(INK.add(tree, field.id, last_range, value))
+        TO_TREE.generated(TO_TREE.add(tree, field.id, last_range, value))
     end
     return value
 end
 
-local SAME_BYTES = false
-
 -- Showing an instance may read more values, which join the queue.
 local function show_queued(complete)
     local at = 1
-    while at < queued and budget >= 0 do
+    while at < queued and items_left >= 0 do
         local value, tree = queue[at], queue[at + 1]
         local kind = getmetatable(value)
         if kind.instances then kind.show_instances(value, kind.instances, tree, queue[at + 2], complete) end
         if is_labelled and kind.summary and value ~= top_value then
             local ok, line = pcall(show_struct, value)
-            if ok and line ~= "" then INK.append(tree, ": " .. line) end
+            if ok and line ~= "" then TO_TREE.append(tree, ": " .. line) end
         end
         at = at + 3
     end
@@ -592,19 +598,19 @@ end
 
 -- Reads a message without a trace. Gives its end, whether it is free of faults, and its stream;
 -- or, if it cannot be read, nil and how many more bytes it needs at least, if more might mend it.
-local function try(data, offset)
+local function try_message(data, offset)
     begin_message(true)
-    pen, is_labelled, branch_stream, goes_on = DRY, false, nil, true
+    output, is_labelled, branch_stream, more_may_follow = TO_NOWHERE, false, nil, true
     local stream = open_stream(data, nil, offset, #data)
     local ok, problem = pcall(read_top, stream)
-    if ok then return stream.pos, not message.flaw, stream end
+    if ok then return stream.pos, not message.first_fault, stream end
     if problem.stream ~= stream then return nil end
     return nil, type(problem.size) == "table" and math.huge or problem.size and problem.size - remaining(stream) or 1
 end
 
-local function template(print, value)
+local function column_text(print, value)
     local ok, line = pcall(print, value)
-    return ok and tidy(line) or ""
+    return ok and trim_line(line) or ""
 end
 
 local own_dissector
@@ -623,12 +629,12 @@ end
 local function dissect(tvb, data, offset, pinfo, tree, flow)
     own_dissector = own_dissector or Dissector.get(NAME)
     begin_message(false)
-    is_labelled, goes_on = tree.visible, flow
-    pen = (is_labelled or referenced(tree, own_dissector)) and INK or DRY
+    is_labelled, more_may_follow = tree.visible, flow
+    output = (is_labelled or referenced(tree, own_dissector)) and TO_TREE or TO_NOWHERE
     local stream = open_stream(data, tvb, offset, #data)
     branch_stream, branch_at, branch_size = stream, offset, #data - offset
-    branch_range = INK.range(tvb, offset, branch_size)
-    local branch = INK.add(tree, proto, branch_range)
+    branch_range = TO_TREE.range(tvb, offset, branch_size)
+    local branch = TO_TREE.add(tree, proto, branch_range)
     local pace = pace_collector("setstepmul", 40000)
     local complete, problem = pcall(read_top, stream, branch)
     if not complete then report(problem, branch) end
@@ -636,7 +642,7 @@ local function dissect(tvb, data, offset, pinfo, tree, flow)
     pace_collector("setstepmul", pace)
     local value = top_value
     if flow and complete and stream.pos > offset then
-        pen.resize(branch, stream.pos - offset)
+        output.resize(branch, stream.pos - offset)
         return stream.pos, value, branch, true
     end
     if stream.pos < #data and stream.reach < #data then
@@ -664,7 +670,7 @@ end
 local function info_line(value)
     local ok, line = pcall(show_struct, value)
     if not ok or line == "" then line = types._top.label end
-    return message.flaw and line .. " [" .. message.flaw.title .. "]" or line
+    return message.first_fault and line .. " [" .. message.first_fault.title .. "]" or line
 end
 
 local TCP = 2
@@ -681,7 +687,7 @@ local MAX_REASSEMBLED = 67108864
 local function dissect_flow(tvb, data, pinfo, tree, show)
     local offset = 0
     while offset < #data do
-        local ending, missing = try(data, offset)
+        local ending, missing = try_message(data, offset)
         if not ending and missing and #data - offset + missing <= MAX_REASSEMBLED and #data == tvb:reported_len() then
             -- Asking for a long part at once saves reading the message again with each segment.
             pinfo.desegment_offset = offset
@@ -695,9 +701,9 @@ local function dissect_flow(tvb, data, pinfo, tree, show)
     end
 end
 
-local RESPONSE_IN = define("response_in", "Response in", "FRAMENUM", { names = frametype.RESPONSE })
-local RESPONSE_TO = define("response_to", "Response to", "FRAMENUM", { names = frametype.REQUEST })
-local RESPONSE_TIME = define("response_time", "Response time", "RELATIVE_TIME")
+local RESPONSE_IN = define_field("response_in", "Response in", "FRAMENUM", { names = frametype.RESPONSE })
+local RESPONSE_TO = define_field("response_to", "Response to", "FRAMENUM", { names = frametype.REQUEST })
+local RESPONSE_TIME = define_field("response_time", "Response time", "RELATIVE_TIME")
 local UNANSWERED = define_expert("unanswered", "No response to this request", "SEQUENCE", "NOTE")
 
 -- Each key has a thread. In it, a request's frame gives its reply's (0 if none), a reply's gives minus its
@@ -728,8 +734,8 @@ local function remember(thread, frame, pinfo, asks, answers)
     end
 end
 
-local function link(value, pinfo, branch, classify)
-    local ok, asks, answers, key = pcall(classify, value)
+local function link_exchange(value, pinfo, branch, role_in_exchange)
+    local ok, asks, answers, key = pcall(role_in_exchange, value)
     if not (ok and key) then return end
     local thread, frame, visited = threads[key] or {}, pinfo.number, pinfo.visited
     threads[key] = thread
@@ -738,13 +744,13 @@ local function link(value, pinfo, branch, classify)
     if partner == 0 then
         if visited then branch:add_proto_expert_info(UNANSWERED.id) end
     elseif partner and partner > 0 then
-        pen.generated(pen.add(branch, RESPONSE_IN.id, partner))
-    elseif partner and pen == INK then
+        output.generated(output.add(branch, RESPONSE_IN.id, partner))
+    elseif partner and output == TO_TREE then
         local delay = times_seen[frame] - times_seen[-partner]
         local sign, nanoseconds = delay < 0 and -1 or 1, floor(math.abs(delay) * 1e9 + 0.5)
-        pen.generated(pen.add(branch, RESPONSE_TO.id, -partner))
+        output.generated(output.add(branch, RESPONSE_TO.id, -partner))
         delay = NSTime.new(sign * floor(nanoseconds / 1e9), sign * (nanoseconds % 1e9))
-        pen.generated(pen.add(branch, RESPONSE_TIME.id, delay))
+        output.generated(output.add(branch, RESPONSE_TIME.id, delay))
     end
 end
 
@@ -796,77 +802,86 @@ enums.result = {
 
 ---- Types ----
 
-do -- abus
+-- Each type has a block, and a message starts at types.abus.read. In a block:
+--   f        has the Wireshark fields. The first argument is the filter name, after "abus.".
+--   runs     has neighbouring fields at fixed places, which read_run shows at once.
+--   read     takes the fields from the stream in their order, and adds them to the tree.
+--   self     keeps the values that are needed later. Naming them at the start, as nil, saves time.
+--   summary  gives the text for the type's branch, or for the Info column.
+
+do -- abus: Abus package
     local f = {
-        destination = define("destination", "Destination", "UINT8", {
+        destination = define_field("destination", "Destination", "UINT8", {
             doc = "255 is the master, 70 is FEC1, and 0 is a broadcast, which no slave answers. Our choice: an element controller whose address is left out is 201.",
         }),
-        sender = define("sender", "Sender", "UINT8"),
-        package_type = define("package_type", "Package type", "UINT8", {
+        sender = define_field("sender", "Sender", "UINT8"),
+        package_type = define_field("package_type", "Package type", "UINT8", {
             doc = "Its meaning depends on the slave and the direction, as `kind` shows.",
         }),
-        payload_ELEMENT_STATUS_REQUEST = define("payload.element_status_request", "Payload", "NONE", {
+        payload_ELEMENT_STATUS_REQUEST = define_field("payload.element_status_request", "Payload", "NONE", {
             doc = "Asks for the state of every configured element.",
         }),
-        payload_CONTROLLER_STATUS_REQUEST = define("payload.controller_status_request", "Payload", "NONE", {
+        payload_CONTROLLER_STATUS_REQUEST = define_field("payload.controller_status_request", "Payload", "NONE", {
             doc = "Asks for the controller's uptime and capacity.",
         }),
-        payload_MOVEMENT_AUTHORITY = define("payload.movement_authority", "Payload", "NONE", {
+        payload_MOVEMENT_AUTHORITY = define_field("payload.movement_authority", "Payload", "NONE", {
             doc = "To be sent on to a train by radio. The reply is that train's latest position report.",
         }),
-        payload_ELEMENT_ORDER = define("payload.element_order", "Payload", "NONE", {
+        payload_ELEMENT_ORDER = define_field("payload.element_order", "Payload", "NONE", {
             doc = "Sets a point, a signal, a barrier or a route indicator.",
         }),
-        payload_CONFIGURE = define("payload.configure", "Payload", "NONE", {
+        payload_CONFIGURE = define_field("payload.configure", "Payload", "NONE", {
             doc = "Clears the configuration, or adds one element to it.",
         }),
-        payload_ELEMENT_STATUS = define("payload.element_status", "Payload", "NONE", {
+        payload_ELEMENT_STATUS = define_field("payload.element_status", "Payload", "NONE", {
             doc = "The state of every element, in the order in which they were configured.",
         }),
-        payload_CONTROLLER_STATUS = define("payload.controller_status", "Payload", "NONE", {
+        payload_CONTROLLER_STATUS = define_field("payload.controller_status", "Payload", "NONE", {
             doc = "The controller's uptime, and the size of its three banks of devices.",
         }),
-        payload_POSITION_REPORT = define("payload.position_report", "Payload", "NONE", {
+        payload_POSITION_REPORT = define_field("payload.position_report", "Payload", "NONE", {
             doc = "What the controller last heard from a train.",
         }),
-        payload_ELEMENT_ORDER_REPLY = define("payload.element_order_reply", "Payload", "NONE", {
+        payload_ELEMENT_ORDER_REPLY = define_field("payload.element_order_reply", "Payload", "NONE", {
             doc = "The state of every element after an order, laid out as in an element status.",
         }),
-        payload_CONFIGURE_REPLY = define("payload.configure_reply", "Payload", "NONE", {
+        payload_CONFIGURE_REPLY = define_field("payload.configure_reply", "Payload", "NONE", {
             doc = "An add that fails for its device number or its element type still uses up an element number, and revives the element that had it before the last clear.",
         }),
-        payload_FEC_STATUS_REQUEST = define("payload.fec_status_request", "Payload", "NONE"),
-        payload_FEC_SIGNAL_COMMAND = define("payload.fec_signal_command", "Payload", "NONE"),
-        payload_FEC_CROSSING_COMMAND = define("payload.fec_crossing_command", "Payload", "NONE"),
-        payload_FEC_POINT_COMMAND = define("payload.fec_point_command", "Payload", "NONE"),
-        payload_FEC_POSITION_REQUEST = define("payload.fec_position_request", "Payload", "NONE", {
+        payload_FEC_STATUS_REQUEST = define_field("payload.fec_status_request", "Payload", "NONE"),
+        payload_FEC_SIGNAL_COMMAND = define_field("payload.fec_signal_command", "Payload", "NONE"),
+        payload_FEC_CROSSING_COMMAND = define_field("payload.fec_crossing_command", "Payload", "NONE"),
+        payload_FEC_POINT_COMMAND = define_field("payload.fec_point_command", "Payload", "NONE"),
+        payload_FEC_POSITION_REQUEST = define_field("payload.fec_position_request", "Payload", "NONE", {
             doc = "Asks for a train's latest position report. Inferred: byte 3 is the train.",
         }),
-        payload_FEC_MOVEMENT_AUTHORITY = define("payload.fec_movement_authority", "Payload", "NONE", {
+        payload_FEC_MOVEMENT_AUTHORITY = define_field("payload.fec_movement_authority", "Payload", "NONE", {
             doc = "To be sent on to a train by radio. Inferred: the meaning of all four fields, from their widths.",
         }),
-        payload_FEC_UPTIME_REQUEST = define("payload.fec_uptime_request", "Payload", "NONE"),
-        payload_FEC_STATUS = define("payload.fec_status", "Payload", "NONE"),
-        payload_FEC_SIGNAL_REPLY = define("payload.fec_signal_reply", "Payload", "NONE"),
-        payload_FEC_CROSSING_REPLY = define("payload.fec_crossing_reply", "Payload", "NONE"),
-        payload_FEC_POINT_REPLY = define("payload.fec_point_reply", "Payload", "NONE"),
-        payload_FEC_POSITION_REPORT = define("payload.fec_position_report", "Payload", "NONE", {
+        payload_FEC_UPTIME_REQUEST = define_field("payload.fec_uptime_request", "Payload", "NONE"),
+        payload_FEC_STATUS = define_field("payload.fec_status", "Payload", "NONE"),
+        payload_FEC_SIGNAL_REPLY = define_field("payload.fec_signal_reply", "Payload", "NONE"),
+        payload_FEC_CROSSING_REPLY = define_field("payload.fec_crossing_reply", "Payload", "NONE"),
+        payload_FEC_POINT_REPLY = define_field("payload.fec_point_reply", "Payload", "NONE"),
+        payload_FEC_POSITION_REPORT = define_field("payload.fec_position_report", "Payload", "NONE", {
             doc = "Where the front of a train is. Inferred: modes and directions are numbered as an element controller's.",
         }),
-        payload_FEC_MOVEMENT_AUTHORITY_REPLY = define("payload.fec_movement_authority_reply", "Payload", "NONE"),
-        payload_FEC_UPTIME = define("payload.fec_uptime", "Payload", "NONE"),
-        payload_BYTES = define("payload.bytes", "Payload", "BYTES"),
-        is_request = define("is_request", "Request", "BOOLEAN", { doc = "Whether the master sent the package." }),
-        slave = define("slave", "Slave", "UINT8", { doc = "The address of the slave, in either direction." }),
-        kind = define("kind", "Kind", "UINT16", {
+        payload_FEC_MOVEMENT_AUTHORITY_REPLY = define_field("payload.fec_movement_authority_reply", "Payload", "NONE"),
+        payload_FEC_UPTIME = define_field("payload.fec_uptime", "Payload", "NONE"),
+        payload_BYTES = define_field("payload.bytes", "Payload", "BYTES"),
+        is_request = define_field("is_request", "Request", "BOOLEAN", {
+            doc = "Whether the master sent the package.",
+        }),
+        slave = define_field("slave", "Slave", "UINT8", { doc = "The address of the slave, in either direction." }),
+        kind = define_field("kind", "Kind", "UINT16", {
             names = enums.kind,
             doc = "The package type, plus 0x100 in a reply, plus 0x200 for FEC1. This number is not sent.",
         }),
     }
     local runs = {
-        destination = define_run({ f.destination, f.sender }),
+        from_destination = define_run({ f.destination, f.sender }),
     }
-    types.abus = define_type({ label = "Abus package", items = 9, size = 20 })
+    types.abus = define_type({ label = "Abus package", max_items = 9, size = 20 })
 
     function types.abus.read(stream, tree)
         local self = setmetatable({
@@ -875,64 +890,65 @@ do -- abus
         }, types.abus)
         top_value = top_value or self
         do
-            local data, at = read_run(stream, tree, runs.destination)
+            local data, at = read_run(stream, tree, runs.from_destination)
             self.destination = byte(data, at + 1)
             self.sender = byte(data, at + 2)
         end
-        self.is_request = derived(stream, tree, f.is_request, SAME_BYTES, self.sender == 255)
-        self.slave = derived(stream, tree, f.slave, 2, self.is_request and self.destination or self.sender)
+        self.is_request = put_derived(stream, tree, f.is_request, SAME_BYTES, self.sender == 255)
+        self.slave = put_derived(stream, tree, f.slave, 2, self.is_request and self.destination or self.sender)
         self.package_type = u1(stream, tree, f.package_type)
-        self.kind = derived(stream, tree, f.kind, 3, (self.slave == 70 and 0x200 or 0) + (self.is_request and 0 or 0x100) + self.package_type)
+        self.kind = put_derived(stream, tree, f.kind, 3, (self.slave == 70 and 0x200 or 0)
+            + (self.is_request and 0 or 0x100) + self.package_type)
         do
             local frame = sized_or_cut(stream, tree, f.payload_ELEMENT_STATUS_REQUEST, 17)
             if self.kind == 1 --[[element_status_request]] then
-                self.payload = framed(frame, tree, f.payload_ELEMENT_STATUS_REQUEST, types.element_status_request)
+                self.payload = framed_type(frame, tree, f.payload_ELEMENT_STATUS_REQUEST, types.element_status_request)
             elseif self.kind == 2 --[[controller_status_request]] then
-                self.payload = framed(frame, tree, f.payload_CONTROLLER_STATUS_REQUEST, types.controller_status_request)
+                self.payload = framed_type(frame, tree, f.payload_CONTROLLER_STATUS_REQUEST, types.controller_status_request)
             elseif self.kind == 3 --[[movement_authority]] then
-                self.payload = framed(frame, tree, f.payload_MOVEMENT_AUTHORITY, types.movement_authority)
+                self.payload = framed_type(frame, tree, f.payload_MOVEMENT_AUTHORITY, types.movement_authority)
             elseif self.kind == 10 --[[element_order]] then
-                self.payload = framed(frame, tree, f.payload_ELEMENT_ORDER, types.element_order)
+                self.payload = framed_type(frame, tree, f.payload_ELEMENT_ORDER, types.element_order)
             elseif self.kind == 20 --[[configure]] then
-                self.payload = framed(frame, tree, f.payload_CONFIGURE, types.configure)
+                self.payload = framed_type(frame, tree, f.payload_CONFIGURE, types.configure)
             elseif self.kind == 257 --[[element_status]] then
-                self.payload = framed(frame, tree, f.payload_ELEMENT_STATUS, types.element_status)
+                self.payload = framed_type(frame, tree, f.payload_ELEMENT_STATUS, types.element_status)
             elseif self.kind == 258 --[[controller_status]] then
-                self.payload = framed(frame, tree, f.payload_CONTROLLER_STATUS, types.controller_status)
+                self.payload = framed_type(frame, tree, f.payload_CONTROLLER_STATUS, types.controller_status)
             elseif self.kind == 259 --[[position_report]] then
-                self.payload = framed(frame, tree, f.payload_POSITION_REPORT, types.position_report)
+                self.payload = framed_type(frame, tree, f.payload_POSITION_REPORT, types.position_report)
             elseif self.kind == 266 --[[element_order_reply]] then
-                self.payload = framed(frame, tree, f.payload_ELEMENT_ORDER_REPLY, types.element_order_reply)
+                self.payload = framed_type(frame, tree, f.payload_ELEMENT_ORDER_REPLY, types.element_order_reply)
             elseif self.kind == 276 --[[configure_reply]] then
-                self.payload = framed(frame, tree, f.payload_CONFIGURE_REPLY, types.configure_reply)
+                self.payload = framed_type(frame, tree, f.payload_CONFIGURE_REPLY, types.configure_reply)
             elseif self.kind == 513 --[[fec_status_request]] then
-                self.payload = framed(frame, tree, f.payload_FEC_STATUS_REQUEST, types.fec_status_request)
+                self.payload = framed_type(frame, tree, f.payload_FEC_STATUS_REQUEST, types.fec_status_request)
             elseif self.kind == 514 --[[fec_signal_command]] then
-                self.payload = framed(frame, tree, f.payload_FEC_SIGNAL_COMMAND, types.fec_signal_command)
+                self.payload = framed_type(frame, tree, f.payload_FEC_SIGNAL_COMMAND, types.fec_signal_command)
             elseif self.kind == 515 --[[fec_crossing_command]] then
-                self.payload = framed(frame, tree, f.payload_FEC_CROSSING_COMMAND, types.fec_crossing_command)
+                self.payload = framed_type(frame, tree, f.payload_FEC_CROSSING_COMMAND, types.fec_crossing_command)
             elseif self.kind == 517 --[[fec_point_command]] then
-                self.payload = framed(frame, tree, f.payload_FEC_POINT_COMMAND, types.fec_point_command)
+                self.payload = framed_type(frame, tree, f.payload_FEC_POINT_COMMAND, types.fec_point_command)
             elseif self.kind == 522 --[[fec_position_request]] then
-                self.payload = framed(frame, tree, f.payload_FEC_POSITION_REQUEST, types.fec_position_request)
+                self.payload = framed_type(frame, tree, f.payload_FEC_POSITION_REQUEST, types.fec_position_request)
             elseif self.kind == 523 --[[fec_movement_authority]] then
-                self.payload = framed(frame, tree, f.payload_FEC_MOVEMENT_AUTHORITY, types.fec_movement_authority)
+                self.payload = framed_type(frame, tree, f.payload_FEC_MOVEMENT_AUTHORITY, types.fec_movement_authority)
             elseif self.kind == 532 --[[fec_uptime_request]] then
-                self.payload = framed(frame, tree, f.payload_FEC_UPTIME_REQUEST, types.fec_uptime_request)
+                self.payload = framed_type(frame, tree, f.payload_FEC_UPTIME_REQUEST, types.fec_uptime_request)
             elseif self.kind == 769 --[[fec_status]] then
-                self.payload = framed(frame, tree, f.payload_FEC_STATUS, types.fec_status)
+                self.payload = framed_type(frame, tree, f.payload_FEC_STATUS, types.fec_status)
             elseif self.kind == 770 --[[fec_signal_reply]] then
-                self.payload = framed(frame, tree, f.payload_FEC_SIGNAL_REPLY, types.fec_signal_reply)
+                self.payload = framed_type(frame, tree, f.payload_FEC_SIGNAL_REPLY, types.fec_signal_reply)
             elseif self.kind == 771 --[[fec_crossing_reply]] then
-                self.payload = framed(frame, tree, f.payload_FEC_CROSSING_REPLY, types.fec_crossing_reply)
+                self.payload = framed_type(frame, tree, f.payload_FEC_CROSSING_REPLY, types.fec_crossing_reply)
             elseif self.kind == 773 --[[fec_point_reply]] then
-                self.payload = framed(frame, tree, f.payload_FEC_POINT_REPLY, types.fec_point_reply)
+                self.payload = framed_type(frame, tree, f.payload_FEC_POINT_REPLY, types.fec_point_reply)
             elseif self.kind == 778 --[[fec_position_report]] then
-                self.payload = framed(frame, tree, f.payload_FEC_POSITION_REPORT, types.fec_position_report)
+                self.payload = framed_type(frame, tree, f.payload_FEC_POSITION_REPORT, types.fec_position_report)
             elseif self.kind == 779 --[[fec_movement_authority_reply]] then
-                self.payload = framed(frame, tree, f.payload_FEC_MOVEMENT_AUTHORITY_REPLY, types.fec_movement_authority_reply)
+                self.payload = framed_type(frame, tree, f.payload_FEC_MOVEMENT_AUTHORITY_REPLY, types.fec_movement_authority_reply)
             elseif self.kind == 788 --[[fec_uptime]] then
-                self.payload = framed(frame, tree, f.payload_FEC_UPTIME, types.fec_uptime)
+                self.payload = framed_type(frame, tree, f.payload_FEC_UPTIME, types.fec_uptime)
             else
                 self.payload = all_bytes(frame, tree, f.payload_BYTES)
             end
@@ -941,12 +957,13 @@ do -- abus
     end
 
     function types.abus.summary(self)
-        return show_integer(self.sender) .. " -> " .. show_integer(self.destination) .. " type " .. show_integer(self.package_type) .. ": " .. show_any(self.payload, show_bytes)
+        return show_integer(self.sender) .. " -> " .. show_integer(self.destination) .. " type "
+            .. show_integer(self.package_type) .. ": " .. show_any(self.payload, show_bytes)
     end
 end
 
-do -- abus::element_status_request
-    types.element_status_request = define_type({ label = "Element status request", items = 2, size = 0, is_trim = true })
+do -- abus::element_status_request: Element status request
+    types.element_status_request = define_type({ label = "Element status request", max_items = 2, size = 0, is_summary_trimmed = true })
 
     function types.element_status_request.read() end
 
@@ -955,19 +972,19 @@ do -- abus::element_status_request
     end
 end
 
-do -- abus::element_status
+do -- abus::element_status: Element status
     local f = {
-        element_count = define("element_count", "Element count", "UINT8", {
+        element_count = define_field("element_count", "Element count", "UINT8", {
             doc = "The number of configured elements.",
         }),
-        states = define("states", "State", "UINT8", {
+        states = define_field("states", "State", "UINT8", {
             doc = "The meaning depends on the element's type, which the package does not show. Point: 0 unsupervised; 5 and 6 unsupervised, last ordered right or left; 7 and 8 the same while driven. 1 to 4 are the same four with position detection, which element type 10 lacks. Signal or semaphore: 1 stop, 2 proceed, 3 proceed twice. Road signal: 1 stop, 2 pass. Barrier: 0 unsupervised, 1 closed, 2 open, 3 rising, 4 falling. Route indicator: the segment bits.",
         }),
-        reserved = define("reserved", "reserved", "UINT8", {
+        reserved = define_field("reserved", "reserved", "UINT8", {
             doc = "Fills the last byte after an odd number of states. The firmware puts the state of its next slot here.",
         }),
     }
-    types.element_status = define_type({ label = "Element status", items = 5, is_trim = true })
+    types.element_status = define_type({ label = "Element status", max_items = 5, is_summary_trimmed = true })
 
     function types.element_status.read(stream, tree)
         local self = setmetatable({ element_count = nil, states = nil, _summary = nil }, types.element_status)
@@ -978,10 +995,10 @@ do -- abus::element_status
         end
         self.states = { n = 0 }
         for _ in each(self.element_count) do
-            push(self.states, bits(stream, tree, f.states, 4, BIG_ENDIAN, tonumber))
+            push(self.states, loose_bits(stream, tree, f.states, 4, BIG_ENDIAN, tonumber))
         end
         if self.element_count % 2 == 1 then
-            bits(stream, tree, f.reserved, 4, BIG_ENDIAN, tonumber)
+            loose_bits(stream, tree, f.reserved, 4, BIG_ENDIAN, tonumber)
         end
         stream.spare_at = false
         return self
@@ -992,8 +1009,8 @@ do -- abus::element_status
     end
 end
 
-do -- abus::controller_status_request
-    types.controller_status_request = define_type({ label = "Controller status request", items = 2, size = 0, is_trim = true })
+do -- abus::controller_status_request: Controller status request
+    types.controller_status_request = define_type({ label = "Controller status request", max_items = 2, size = 0, is_summary_trimmed = true })
 
     function types.controller_status_request.read() end
 
@@ -1002,25 +1019,25 @@ do -- abus::controller_status_request
     end
 end
 
-do -- abus::controller_status
+do -- abus::controller_status: Controller status
     local f = {
-        uptime_ms = define("uptime_ms", "Uptime", "UINT32", {
+        uptime_ms = define_field("uptime_ms", "Uptime", "UINT32", {
             unit = "ms", doc = "The time since the module started.",
         }),
-        element_count = define("element_count", "Element count", "UINT8", {
+        element_count = define_field("element_count", "Element count", "UINT8", {
             doc = "The number of configured elements.",
         }),
-        max_elements = define("max_elements", "Maximum elements", "UINT8", {
+        max_elements = define_field("max_elements", "Maximum elements", "UINT8", {
             doc = "How many elements can be configured.",
         }),
-        u_devices = define("u_devices", "U devices", "UINT8", { doc = "The number of devices in bank U." }),
-        l_devices = define("l_devices", "L devices", "UINT8", { doc = "The number of devices in bank L." }),
-        p_devices = define("p_devices", "P devices", "UINT8", { doc = "The number of devices in bank P." }),
+        u_devices = define_field("u_devices", "U devices", "UINT8", { doc = "The number of devices in bank U." }),
+        l_devices = define_field("l_devices", "L devices", "UINT8", { doc = "The number of devices in bank L." }),
+        p_devices = define_field("p_devices", "P devices", "UINT8", { doc = "The number of devices in bank P." }),
     }
     local runs = {
-        max_elements = define_run({ f.max_elements, f.u_devices, f.l_devices, f.p_devices }),
+        from_max_elements = define_run({ f.max_elements, f.u_devices, f.l_devices, f.p_devices }),
     }
-    types.controller_status = define_type({ label = "Controller status", items = 8, size = 9, is_trim = true })
+    types.controller_status = define_type({ label = "Controller status", max_items = 8, size = 9, is_summary_trimmed = true })
 
     function types.controller_status.read(stream, tree)
         local self = setmetatable({
@@ -1033,99 +1050,102 @@ do -- abus::controller_status
             if value > 32 then invalid(item, "Element count", "must be at most 32", show_integer(value)) end
         end
         do
-            local data, at = read_run(stream, tree, runs.max_elements)
+            local data, at = read_run(stream, tree, runs.from_max_elements)
             self.max_elements = byte(data, at + 1)
         end
         return self
     end
 
     function types.controller_status.summary(self)
-        return "Controller status, up " .. show_integer(self.uptime_ms) .. " ms, " .. show_integer(self.element_count) .. " of " .. show_integer(self.max_elements) .. " elements"
+        return "Controller status, up " .. show_integer(self.uptime_ms) .. " ms, " .. show_integer(self.element_count)
+            .. " of " .. show_integer(self.max_elements) .. " elements"
     end
 end
 
-do -- abus::movement_authority
+do -- abus::movement_authority: Movement authority
     local f = {
-        train_id = define("train_id", "Train ID", "UINT8"),
-        mode = define("mode", "Mode", "UINT8", { names = enums.mode, doc = "The mode that is authorised." }),
-        balise = define("balise", "Balise", "BYTES", {
+        train_id = define_field("train_id", "Train ID", "UINT8"),
+        mode = define_field("mode", "Mode", "UINT8", { names = enums.mode, doc = "The mode that is authorised." }),
+        balise = define_field("balise", "Balise", "BYTES", {
             size = 5, doc = "The ID of the balise from which the distance is measured.",
         }),
-        distance = define("distance", "Distance", "INT16", {
+        distance = define_field("distance", "Distance", "INT16", {
             little = true, doc = "From the balise, with sign. Undocumented: its unit.",
         }),
-        speed = define("speed", "Speed", "UINT8", { doc = "Undocumented: its unit." }),
+        speed = define_field("speed", "Speed", "UINT8", { doc = "Undocumented: its unit." }),
     }
     local runs = {
-        train_id = define_run({ f.train_id, f.mode, f.balise, f.distance, f.speed }),
+        from_train_id = define_run({ f.train_id, f.mode, f.balise, f.distance, f.speed }),
     }
-    types.movement_authority = define_type({ label = "Movement authority", items = 7, size = 10 })
+    types.movement_authority = define_type({ label = "Movement authority", max_items = 7, size = 10 })
 
     function types.movement_authority.read(stream, tree)
         local self = setmetatable({
             train_id = nil, mode = nil, balise = nil, distance = nil, speed = nil, _summary = nil,
         }, types.movement_authority)
         do
-            local data, at = read_run(stream, tree, runs.train_id)
+            local data, at = read_run(stream, tree, runs.from_train_id)
             self.train_id = byte(data, at + 1)
             self.mode = byte(data, at + 2)
             self.balise = data:sub(at + 3, at + 7)
-            self.distance = signed(half_word_at(data, at + 7, LITTLE_ENDIAN), 0x10000)
+            self.distance = signed(u2_at(data, at + 7, LITTLE_ENDIAN), 0x10000)
             self.speed = byte(data, at + 10)
         end
         return self
     end
 
     function types.movement_authority.summary(self)
-        return "Movement authority, train " .. show_integer(self.train_id) .. ", " .. show_enum(self.mode, enums.mode) .. ", distance " .. show_integer(self.distance) .. " from " .. show_bytes(self.balise) .. ", speed " .. show_integer(self.speed)
+        return "Movement authority, train " .. show_integer(self.train_id) .. ", " .. show_enum(self.mode, enums.mode)
+            .. ", distance " .. show_integer(self.distance) .. " from " .. show_bytes(self.balise) .. ", speed "
+            .. show_integer(self.speed)
     end
 end
 
-do -- abus::position_report
+do -- abus::position_report: Position report
     local f = {
-        reserved = define_masked("reserved", "reserved", "UINT8", { mask = 0xFE, step = 1 }),
-        valid = define_masked("valid", "Valid", "BOOLEAN", {
+        reserved = define_bit_field("reserved", "reserved", "UINT8", { mask = 0xFE, new_bytes = 1 }),
+        valid = define_bit_field("valid", "Valid", "BOOLEAN", {
             mask = 0x01, display = 8,
             doc = "Cleared 5 s after the train was last heard. Inferred: only bit 0 of the byte counts, as in FEC1's report.",
         }),
-        train_id = define("train_id", "Train ID", "UINT8"),
-        balise = define("balise", "Balise", "BYTES", {
+        train_id = define_field("train_id", "Train ID", "UINT8"),
+        balise = define_field("balise", "Balise", "BYTES", {
             size = 5, doc = "The ID of the balise from which the distance is measured.",
         }),
-        distance = define("distance", "Distance", "INT16", {
+        distance = define_field("distance", "Distance", "INT16", {
             little = true, doc = "From the balise, with sign. Undocumented: its unit.",
         }),
-        speed = define("speed", "Speed", "UINT8", { doc = "Undocumented: its unit." }),
-        ma_received = define_masked("ma_received", "MA received", "BOOLEAN", {
-            mask = 0x80, step = 1, display = 8, doc = "Whether the train has received a movement authority.",
+        speed = define_field("speed", "Speed", "UINT8", { doc = "Undocumented: its unit." }),
+        ma_received = define_bit_field("ma_received", "MA received", "BOOLEAN", {
+            mask = 0x80, new_bytes = 1, display = 8, doc = "Whether the train has received a movement authority.",
         }),
-        polarity = define_masked("polarity", "Track polarity", "UINT8", {
+        polarity = define_bit_field("polarity", "Track polarity", "UINT8", {
             mask = 0x60, doc = "Undocumented: its values.",
         }),
-        direction = define_masked("direction", "Driving direction", "UINT8", {
+        direction = define_bit_field("direction", "Driving direction", "UINT8", {
             mask = 0x18, names = enums.direction,
         }),
-        mode = define_masked("mode", "Mode", "UINT8", { mask = 0x07, names = enums.mode }),
-        remote_mode = define("remote_mode", "Remote mode", "UINT8", { doc = "Undocumented: its values." }),
+        mode = define_bit_field("mode", "Mode", "UINT8", { mask = 0x07, names = enums.mode }),
+        remote_mode = define_field("remote_mode", "Remote mode", "UINT8", { doc = "Undocumented: its values." }),
     }
     local runs = {
-        reserved = define_run({
+        from_reserved = define_run({
             f.reserved, f.valid, f.train_id, f.balise, f.distance, f.speed, f.ma_received, f.polarity, f.direction, f.mode,
             f.remote_mode,
         }),
     }
-    types.position_report = define_type({ label = "Position report", items = 13, size = 12 })
+    types.position_report = define_type({ label = "Position report", max_items = 13, size = 12 })
 
     function types.position_report.read(stream, tree)
         local self = setmetatable({
             valid = nil, train_id = nil, balise = nil, distance = nil, speed = nil, mode = nil, _summary = nil,
         }, types.position_report)
         do
-            local data, at = read_run(stream, tree, runs.reserved)
+            local data, at = read_run(stream, tree, runs.from_reserved)
             self.valid = byte(data, at + 1) % 0x02 >= 0x01
             self.train_id = byte(data, at + 2)
             self.balise = data:sub(at + 3, at + 7)
-            self.distance = signed(half_word_at(data, at + 7, LITTLE_ENDIAN), 0x10000)
+            self.distance = signed(u2_at(data, at + 7, LITTLE_ENDIAN), 0x10000)
             self.speed = byte(data, at + 10)
             self.mode = byte(data, at + 11) % 0x08
         end
@@ -1133,28 +1153,30 @@ do -- abus::position_report
     end
 
     function types.position_report.summary(self)
-        return "Position report" .. (self.valid and "" or " (invalid)") .. ", train " .. show_integer(self.train_id) .. ", " .. show_enum(self.mode, enums.mode) .. ", distance " .. show_integer(self.distance) .. " from " .. show_bytes(self.balise) .. ", speed " .. show_integer(self.speed)
+        return "Position report" .. (self.valid and "" or " (invalid)") .. ", train " .. show_integer(self.train_id)
+            .. ", " .. show_enum(self.mode, enums.mode) .. ", distance " .. show_integer(self.distance) .. " from "
+            .. show_bytes(self.balise) .. ", speed " .. show_integer(self.speed)
     end
 end
 
-do -- abus::element_order
+do -- abus::element_order: Element order
     local f = {
-        element = define("element", "Element", "UINT8", {
+        element = define_field("element", "Element", "UINT8", {
             doc = "The element's place in the configuration, from 0.",
         }),
-        order = define("order", "Order", "UINT8", {
+        order = define_field("order", "Order", "UINT8", {
             names = enums.order, doc = "For a route indicator, the segment bits.",
         }),
     }
     local runs = {
-        element = define_run({ f.element, f.order }),
+        from_element = define_run({ f.element, f.order }),
     }
-    types.element_order = define_type({ label = "Element order", items = 4, size = 2 })
+    types.element_order = define_type({ label = "Element order", max_items = 4, size = 2 })
 
     function types.element_order.read(stream, tree)
         local self = setmetatable({ element = nil, order = nil, _summary = nil }, types.element_order)
         do
-            local data, at = read_run(stream, tree, runs.element)
+            local data, at = read_run(stream, tree, runs.from_element)
             self.element = byte(data, at + 1)
             self.order = byte(data, at + 2)
         end
@@ -1166,19 +1188,19 @@ do -- abus::element_order
     end
 end
 
-do -- abus::element_order_reply
+do -- abus::element_order_reply: Element order reply
     local f = {
-        element_count = define("element_count", "Element count", "UINT8", {
+        element_count = define_field("element_count", "Element count", "UINT8", {
             doc = "The number of configured elements.",
         }),
-        states = define("states", "State", "UINT8", {
+        states = define_field("states", "State", "UINT8", {
             doc = "The meaning depends on the element's type, which the package does not show. Point: 0 unsupervised; 5 and 6 unsupervised, last ordered right or left; 7 and 8 the same while driven. 1 to 4 are the same four with position detection, which element type 10 lacks. Signal or semaphore: 1 stop, 2 proceed, 3 proceed twice. Road signal: 1 stop, 2 pass. Barrier: 0 unsupervised, 1 closed, 2 open, 3 rising, 4 falling. Route indicator: the segment bits.",
         }),
-        reserved = define("reserved", "reserved", "UINT8", {
+        reserved = define_field("reserved", "reserved", "UINT8", {
             doc = "Fills the last byte after an odd number of states. The firmware puts the state of its next slot here.",
         }),
     }
-    types.element_order_reply = define_type({ label = "Element order reply", items = 5, is_trim = true })
+    types.element_order_reply = define_type({ label = "Element order reply", max_items = 5, is_summary_trimmed = true })
 
     function types.element_order_reply.read(stream, tree)
         local self = setmetatable({ element_count = nil, states = nil, _summary = nil }, types.element_order_reply)
@@ -1189,10 +1211,10 @@ do -- abus::element_order_reply
         end
         self.states = { n = 0 }
         for _ in each(self.element_count) do
-            push(self.states, bits(stream, tree, f.states, 4, BIG_ENDIAN, tonumber))
+            push(self.states, loose_bits(stream, tree, f.states, 4, BIG_ENDIAN, tonumber))
         end
         if self.element_count % 2 == 1 then
-            bits(stream, tree, f.reserved, 4, BIG_ENDIAN, tonumber)
+            loose_bits(stream, tree, f.reserved, 4, BIG_ENDIAN, tonumber)
         end
         stream.spare_at = false
         return self
@@ -1203,26 +1225,28 @@ do -- abus::element_order_reply
     end
 end
 
-do -- abus::configure
+do -- abus::configure: Configure
     local f = {
-        command = define("command", "Command", "UINT8", { names = enums.command }),
-        element_type = define("element_type", "Element type", "UINT8", { names = enums.element_type }),
-        device = define("device", "Device", "UINT8", {
+        command = define_field("command", "Command", "UINT8", { names = enums.command }),
+        element_type = define_field("element_type", "Element type", "UINT8", { names = enums.element_type }),
+        device = define_field("device", "Device", "UINT8", {
             doc = "The first of the element's consecutive devices, counted from 1 in the bank of its type.",
         }),
-        minor_device = define("minor_device", "Minor device", "UINT8", { doc = "Undocumented: its meaning." }),
+        minor_device = define_field("minor_device", "Minor device", "UINT8", {
+            doc = "Undocumented: its meaning.",
+        }),
     }
     local runs = {
-        command = define_run({ f.command, f.element_type, f.device, f.minor_device }),
+        from_command = define_run({ f.command, f.element_type, f.device, f.minor_device }),
     }
-    types.configure = define_type({ label = "Configure", items = 6, size = 4 })
+    types.configure = define_type({ label = "Configure", max_items = 6, size = 4 })
 
     function types.configure.read(stream, tree)
         local self = setmetatable({
             command = nil, element_type = nil, device = nil, _summary = nil,
         }, types.configure)
         do
-            local data, at = read_run(stream, tree, runs.command)
+            local data, at = read_run(stream, tree, runs.from_command)
             self.command = byte(data, at + 1)
             self.element_type = byte(data, at + 2)
             self.device = byte(data, at + 3)
@@ -1231,15 +1255,16 @@ do -- abus::configure
     end
 
     function types.configure.summary(self)
-        return "Configure: " .. show_enum(self.command, enums.command) .. ", element type " .. show_enum(self.element_type, enums.element_type) .. ", device " .. show_integer(self.device)
+        return "Configure: " .. show_enum(self.command, enums.command) .. ", element type "
+            .. show_enum(self.element_type, enums.element_type) .. ", device " .. show_integer(self.device)
     end
 end
 
-do -- abus::configure_reply
+do -- abus::configure_reply: Configure reply
     local f = {
-        result = define("result", "Result", "UINT8", { names = enums.result }),
+        result = define_field("result", "Result", "UINT8", { names = enums.result }),
     }
-    types.configure_reply = define_type({ label = "Configure reply", items = 3, size = 1 })
+    types.configure_reply = define_type({ label = "Configure reply", max_items = 3, size = 1 })
 
     function types.configure_reply.read(stream, tree)
         local self = setmetatable({ result = nil, _summary = nil }, types.configure_reply)
@@ -1252,8 +1277,8 @@ do -- abus::configure_reply
     end
 end
 
-do -- abus::fec_status_request
-    types.fec_status_request = define_type({ label = "FEC1 status poll", items = 2, size = 0, is_trim = true })
+do -- abus::fec_status_request: FEC1 status poll
+    types.fec_status_request = define_type({ label = "FEC1 status poll", max_items = 2, size = 0, is_summary_trimmed = true })
 
     function types.fec_status_request.read() end
 
@@ -1262,27 +1287,27 @@ do -- abus::fec_status_request
     end
 end
 
-do -- abus::fec_status
+do -- abus::fec_status: FEC1 status
     local f = {
-        reserved = define_masked("reserved", "reserved", "UINT8", { mask = 0xF0, step = 1 }),
-        level_crossing = define_masked("level_crossing", "Level crossing", "UINT8", {
+        reserved = define_bit_field("reserved", "reserved", "UINT8", { mask = 0xF0, new_bytes = 1 }),
+        level_crossing = define_bit_field("level_crossing", "Level crossing", "UINT8", {
             mask = 0x0C, doc = "Undocumented: its values.",
         }),
-        signal_u = define_masked("signal_u", "Signal U", "BOOLEAN", { mask = 0x02, display = 8 }),
-        signal_i = define_masked("signal_i", "Signal I", "BOOLEAN", { mask = 0x01, display = 8 }),
-        byte_4 = define("byte_4", "Byte 4", "UINT8", { doc = "Undocumented: its meaning." }),
+        signal_u = define_bit_field("signal_u", "Signal U", "BOOLEAN", { mask = 0x02, display = 8 }),
+        signal_i = define_bit_field("signal_i", "Signal I", "BOOLEAN", { mask = 0x01, display = 8 }),
+        byte_4 = define_field("byte_4", "Byte 4", "UINT8", { doc = "Undocumented: its meaning." }),
     }
     local runs = {
-        reserved = define_run({ f.reserved, f.level_crossing, f.signal_u, f.signal_i, f.byte_4 }),
+        from_reserved = define_run({ f.reserved, f.level_crossing, f.signal_u, f.signal_i, f.byte_4 }),
     }
-    types.fec_status = define_type({ label = "FEC1 status", items = 7, size = 2 })
+    types.fec_status = define_type({ label = "FEC1 status", max_items = 7, size = 2 })
 
     function types.fec_status.read(stream, tree)
         local self = setmetatable({
             level_crossing = nil, signal_u = nil, signal_i = nil, _summary = nil,
         }, types.fec_status)
         do
-            local data, at = read_run(stream, tree, runs.reserved)
+            local data, at = read_run(stream, tree, runs.from_reserved)
             local word = byte(data, at + 1)
             self.level_crossing = floor(word % 0x10 / 0x04)
             self.signal_u = word % 0x04 >= 0x02
@@ -1292,15 +1317,16 @@ do -- abus::fec_status
     end
 
     function types.fec_status.summary(self)
-        return "FEC1 status, signal I " .. show_bool(self.signal_i) .. ", signal U " .. show_bool(self.signal_u) .. ", level crossing " .. show_integer(self.level_crossing)
+        return "FEC1 status, signal I " .. show_bool(self.signal_i) .. ", signal U " .. show_bool(self.signal_u)
+            .. ", level crossing " .. show_integer(self.level_crossing)
     end
 end
 
-do -- abus::fec_signal_command
+do -- abus::fec_signal_command: FEC1 signal command
     local f = {
-        byte_3 = define("byte_3", "Byte 3", "UINT8", { doc = "Undocumented: its meaning." }),
+        byte_3 = define_field("byte_3", "Byte 3", "UINT8", { doc = "Undocumented: its meaning." }),
     }
-    types.fec_signal_command = define_type({ label = "FEC1 signal command", items = 3, size = 1 })
+    types.fec_signal_command = define_type({ label = "FEC1 signal command", max_items = 3, size = 1 })
 
     function types.fec_signal_command.read(stream, tree)
         local self = setmetatable({ byte_3 = nil, _summary = nil }, types.fec_signal_command)
@@ -1313,8 +1339,8 @@ do -- abus::fec_signal_command
     end
 end
 
-do -- abus::fec_signal_reply
-    types.fec_signal_reply = define_type({ label = "FEC1 signal reply", items = 2, size = 0, is_trim = true })
+do -- abus::fec_signal_reply: FEC1 signal reply
+    types.fec_signal_reply = define_type({ label = "FEC1 signal reply", max_items = 2, size = 0, is_summary_trimmed = true })
 
     function types.fec_signal_reply.read() end
 
@@ -1323,11 +1349,11 @@ do -- abus::fec_signal_reply
     end
 end
 
-do -- abus::fec_crossing_command
+do -- abus::fec_crossing_command: FEC1 level crossing command
     local f = {
-        byte_3 = define("byte_3", "Byte 3", "UINT8", { doc = "Undocumented: its meaning." }),
+        byte_3 = define_field("byte_3", "Byte 3", "UINT8", { doc = "Undocumented: its meaning." }),
     }
-    types.fec_crossing_command = define_type({ label = "FEC1 level crossing command", items = 3, size = 1 })
+    types.fec_crossing_command = define_type({ label = "FEC1 level crossing command", max_items = 3, size = 1 })
 
     function types.fec_crossing_command.read(stream, tree)
         local self = setmetatable({ byte_3 = nil, _summary = nil }, types.fec_crossing_command)
@@ -1340,8 +1366,8 @@ do -- abus::fec_crossing_command
     end
 end
 
-do -- abus::fec_crossing_reply
-    types.fec_crossing_reply = define_type({ label = "FEC1 level crossing reply", items = 2, size = 0, is_trim = true })
+do -- abus::fec_crossing_reply: FEC1 level crossing reply
+    types.fec_crossing_reply = define_type({ label = "FEC1 level crossing reply", max_items = 2, size = 0, is_summary_trimmed = true })
 
     function types.fec_crossing_reply.read() end
 
@@ -1350,11 +1376,11 @@ do -- abus::fec_crossing_reply
     end
 end
 
-do -- abus::fec_point_command
+do -- abus::fec_point_command: FEC1 point command
     local f = {
-        byte_3 = define("byte_3", "Byte 3", "UINT8", { doc = "Undocumented: its meaning." }),
+        byte_3 = define_field("byte_3", "Byte 3", "UINT8", { doc = "Undocumented: its meaning." }),
     }
-    types.fec_point_command = define_type({ label = "FEC1 point command", items = 3, size = 1 })
+    types.fec_point_command = define_type({ label = "FEC1 point command", max_items = 3, size = 1 })
 
     function types.fec_point_command.read(stream, tree)
         local self = setmetatable({ byte_3 = nil, _summary = nil }, types.fec_point_command)
@@ -1367,8 +1393,8 @@ do -- abus::fec_point_command
     end
 end
 
-do -- abus::fec_point_reply
-    types.fec_point_reply = define_type({ label = "FEC1 point reply", items = 2, size = 0, is_trim = true })
+do -- abus::fec_point_reply: FEC1 point reply
+    types.fec_point_reply = define_type({ label = "FEC1 point reply", max_items = 2, size = 0, is_summary_trimmed = true })
 
     function types.fec_point_reply.read() end
 
@@ -1377,11 +1403,11 @@ do -- abus::fec_point_reply
     end
 end
 
-do -- abus::fec_position_request
+do -- abus::fec_position_request: FEC1 position report poll
     local f = {
-        train_id = define("train_id", "Train ID", "UINT8"),
+        train_id = define_field("train_id", "Train ID", "UINT8"),
     }
-    types.fec_position_request = define_type({ label = "FEC1 position report poll", items = 3, size = 1 })
+    types.fec_position_request = define_type({ label = "FEC1 position report poll", max_items = 3, size = 1 })
 
     function types.fec_position_request.read(stream, tree)
         local self = setmetatable({ train_id = nil, _summary = nil }, types.fec_position_request)
@@ -1394,44 +1420,44 @@ do -- abus::fec_position_request
     end
 end
 
-do -- abus::fec_position_report
+do -- abus::fec_position_report: FEC1 position report
     local f = {
-        balise = define("balise", "Balise", "BYTES", {
+        balise = define_field("balise", "Balise", "BYTES", {
             size = 5, doc = "The ID of the balise from which the distance is measured.",
         }),
-        distance = define("distance", "Distance", "INT16", {
+        distance = define_field("distance", "Distance", "INT16", {
             little = true, doc = "From the balise, with sign. Undocumented: its unit.",
         }),
-        speed = define("speed", "Speed", "UINT8", { doc = "Undocumented: its unit." }),
-        ma_received = define_masked("ma_received", "MA received", "BOOLEAN", {
-            mask = 0x80, step = 1, display = 8, doc = "Whether the train has received a movement authority.",
+        speed = define_field("speed", "Speed", "UINT8", { doc = "Undocumented: its unit." }),
+        ma_received = define_bit_field("ma_received", "MA received", "BOOLEAN", {
+            mask = 0x80, new_bytes = 1, display = 8, doc = "Whether the train has received a movement authority.",
         }),
-        polarity = define_masked("polarity", "Track polarity", "UINT8", {
+        polarity = define_bit_field("polarity", "Track polarity", "UINT8", {
             mask = 0x60, doc = "Undocumented: its values.",
         }),
-        direction = define_masked("direction", "Driving direction", "UINT8", {
+        direction = define_bit_field("direction", "Driving direction", "UINT8", {
             mask = 0x18, names = enums.direction,
         }),
-        mode = define_masked("mode", "Mode", "UINT8", { mask = 0x07, names = enums.mode }),
-        reserved = define_masked("reserved", "reserved", "UINT8", { mask = 0xFE, step = 1 }),
-        valid = define_masked("valid", "Valid", "BOOLEAN", { mask = 0x01, display = 8 }),
-        word_13 = define("word_13", "Bytes 13 and 14", "INT16", {
+        mode = define_bit_field("mode", "Mode", "UINT8", { mask = 0x07, names = enums.mode }),
+        reserved = define_bit_field("reserved", "reserved", "UINT8", { mask = 0xFE, new_bytes = 1 }),
+        valid = define_bit_field("valid", "Valid", "BOOLEAN", { mask = 0x01, display = 8 }),
+        word_13 = define_field("word_13", "Bytes 13 and 14", "INT16", {
             little = true, doc = "Undocumented: its meaning.",
         }),
     }
     local runs = {
-        balise = define_run({ f.balise, f.distance, f.speed, f.ma_received, f.polarity, f.direction, f.mode, f.reserved, f.valid, f.word_13 }),
+        from_balise = define_run({ f.balise, f.distance, f.speed, f.ma_received, f.polarity, f.direction, f.mode, f.reserved, f.valid, f.word_13 }),
     }
-    types.fec_position_report = define_type({ label = "FEC1 position report", items = 12, size = 12 })
+    types.fec_position_report = define_type({ label = "FEC1 position report", max_items = 12, size = 12 })
 
     function types.fec_position_report.read(stream, tree)
         local self = setmetatable({
             balise = nil, distance = nil, speed = nil, mode = nil, valid = nil, _summary = nil,
         }, types.fec_position_report)
         do
-            local data, at = read_run(stream, tree, runs.balise)
+            local data, at = read_run(stream, tree, runs.from_balise)
             self.balise = data:sub(at + 1, at + 5)
-            self.distance = signed(half_word_at(data, at + 5, LITTLE_ENDIAN), 0x10000)
+            self.distance = signed(u2_at(data, at + 5, LITTLE_ENDIAN), 0x10000)
             self.speed = byte(data, at + 8)
             self.mode = byte(data, at + 9) % 0x08
             self.valid = byte(data, at + 10) % 0x02 >= 0x01
@@ -1440,47 +1466,51 @@ do -- abus::fec_position_report
     end
 
     function types.fec_position_report.summary(self)
-        return "FEC1 position report" .. (self.valid and "" or " (invalid)") .. ", " .. show_enum(self.mode, enums.mode) .. ", distance " .. show_integer(self.distance) .. " from " .. show_bytes(self.balise) .. ", speed " .. show_integer(self.speed)
+        return "FEC1 position report" .. (self.valid and "" or " (invalid)") .. ", " .. show_enum(self.mode, enums.mode)
+            .. ", distance " .. show_integer(self.distance) .. " from " .. show_bytes(self.balise) .. ", speed "
+            .. show_integer(self.speed)
     end
 end
 
-do -- abus::fec_movement_authority
+do -- abus::fec_movement_authority: FEC1 movement authority
     local f = {
-        train_id = define("train_id", "Train ID", "UINT8"),
-        balise = define("balise", "Balise", "BYTES", {
+        train_id = define_field("train_id", "Train ID", "UINT8"),
+        balise = define_field("balise", "Balise", "BYTES", {
             size = 5, doc = "The ID of the balise from which the distance is measured.",
         }),
-        distance = define("distance", "Distance", "INT16", {
+        distance = define_field("distance", "Distance", "INT16", {
             little = true, doc = "From the balise, with sign. Undocumented: its unit.",
         }),
-        speed = define("speed", "Speed", "UINT8", { doc = "Undocumented: its unit." }),
+        speed = define_field("speed", "Speed", "UINT8", { doc = "Undocumented: its unit." }),
     }
     local runs = {
-        train_id = define_run({ f.train_id, f.balise, f.distance, f.speed }),
+        from_train_id = define_run({ f.train_id, f.balise, f.distance, f.speed }),
     }
-    types.fec_movement_authority = define_type({ label = "FEC1 movement authority", items = 6, size = 9 })
+    types.fec_movement_authority = define_type({ label = "FEC1 movement authority", max_items = 6, size = 9 })
 
     function types.fec_movement_authority.read(stream, tree)
         local self = setmetatable({
             train_id = nil, balise = nil, distance = nil, speed = nil, _summary = nil,
         }, types.fec_movement_authority)
         do
-            local data, at = read_run(stream, tree, runs.train_id)
+            local data, at = read_run(stream, tree, runs.from_train_id)
             self.train_id = byte(data, at + 1)
             self.balise = data:sub(at + 2, at + 6)
-            self.distance = signed(half_word_at(data, at + 6, LITTLE_ENDIAN), 0x10000)
+            self.distance = signed(u2_at(data, at + 6, LITTLE_ENDIAN), 0x10000)
             self.speed = byte(data, at + 9)
         end
         return self
     end
 
     function types.fec_movement_authority.summary(self)
-        return "FEC1 movement authority, train " .. show_integer(self.train_id) .. ", distance " .. show_integer(self.distance) .. " from " .. show_bytes(self.balise) .. ", speed " .. show_integer(self.speed)
+        return "FEC1 movement authority, train " .. show_integer(self.train_id) .. ", distance "
+            .. show_integer(self.distance) .. " from " .. show_bytes(self.balise) .. ", speed "
+            .. show_integer(self.speed)
     end
 end
 
-do -- abus::fec_movement_authority_reply
-    types.fec_movement_authority_reply = define_type({ label = "FEC1 movement authority reply", items = 2, size = 0, is_trim = true })
+do -- abus::fec_movement_authority_reply: FEC1 movement authority reply
+    types.fec_movement_authority_reply = define_type({ label = "FEC1 movement authority reply", max_items = 2, size = 0, is_summary_trimmed = true })
 
     function types.fec_movement_authority_reply.read() end
 
@@ -1489,8 +1519,8 @@ do -- abus::fec_movement_authority_reply
     end
 end
 
-do -- abus::fec_uptime_request
-    types.fec_uptime_request = define_type({ label = "FEC1 uptime request", items = 2, size = 0, is_trim = true })
+do -- abus::fec_uptime_request: FEC1 uptime request
+    types.fec_uptime_request = define_type({ label = "FEC1 uptime request", max_items = 2, size = 0, is_summary_trimmed = true })
 
     function types.fec_uptime_request.read() end
 
@@ -1499,13 +1529,13 @@ do -- abus::fec_uptime_request
     end
 end
 
-do -- abus::fec_uptime
+do -- abus::fec_uptime: FEC1 uptime
     local f = {
-        uptime_ms = define("uptime_ms", "Uptime", "UINT32", {
+        uptime_ms = define_field("uptime_ms", "Uptime", "UINT32", {
             unit = "ms", doc = "The time since the module started.",
         }),
     }
-    types.fec_uptime = define_type({ label = "FEC1 uptime", items = 3, size = 4, is_trim = true })
+    types.fec_uptime = define_type({ label = "FEC1 uptime", max_items = 3, size = 4, is_summary_trimmed = true })
 
     function types.fec_uptime.read(stream, tree)
         local self = setmetatable({ uptime_ms = nil, _summary = nil }, types.fec_uptime)
@@ -1530,7 +1560,8 @@ local function dst_column(self)
     return show_integer(self.destination)
 end
 
-local function classify(self)
+-- Whether the message is a request, whether it is a reply, and the key that pairs the two.
+local function role_in_exchange(self)
     local asks = self.is_request and self.destination ~= 0
     local answers = not self.is_request
     return asks, answers, (asks or answers) and show_integer(self.slave) .. "\n" .. show_integer(self.package_type)
@@ -1543,10 +1574,10 @@ local function show_message(tvb, data, offset, pinfo, tree, separator)
         local columns = pinfo.cols
         columns.protocol = "ABUS"
         columns.info = (separator or "") .. info_line(value)
-        columns.src = template(src_column, value)
-        columns.dst = template(dst_column, value)
+        columns.src = column_text(src_column, value)
+        columns.dst = column_text(dst_column, value)
     end
-    if complete then link(value, pinfo, branch, classify) end
+    if complete then link_exchange(value, pinfo, branch, role_in_exchange) end
     return ending
 end
 

@@ -2,10 +2,15 @@
 -- luacheck: no max line length
 -- A Wireshark dissector for FuTelG, the C-Netz radio telephone with its railway variant, with the filter name futelg.
 -- The spec's licence: MIT
+--
+-- The protocol itself comes after the support code, which knows no protocol:
+-- line 900, Types: the fields of each type of the spec, and how it is read
+-- line 3139, Dissector: the columns, preferences and ports
+--
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable Pref Proto ProtoExpert ProtoField TreeItem Tvb UInt64 base expert ftypes gui_enabled report_failure
 
 local NAME = "futelg"
-local EDITION = "bfcf8a63"
+local EDITION = "5ef547cb"
 
 if _VERSION < "Lua 5.2" then error(NAME .. " needs Lua 5.2 or later, but this Wireshark has " .. _VERSION, 0) end
 
@@ -37,24 +42,24 @@ local function ignore() end
 -- Wireshark aborts a dissection at a million items in the tree.
 local MAX_SHOWN = 400000
 
-local MAX_FLAGS = 1000
+local MAX_FAULTS = 1000
 
 -- The state of the message being read: how many more items it may show, how deep it is in recursive
 -- types, and how many values it has queued and streams it has opened.
-local budget, depth, queued, opened -- luacheck: ignore 231
+local items_left, depth, queued, opened -- luacheck: ignore 231
 
 -- Whether nothing is shown, and whether more messages may follow this one.
-local is_trial, goes_on -- luacheck: ignore 231
+local is_trial, more_may_follow -- luacheck: ignore 231
 
 local top_value, root_value -- luacheck: ignore 231
 
 -- What only some messages have, such as faults and payloads.
 local message = {}
 
--- The tree is drawn with `pen`, which is dry when nobody will look at the fields.
-local pen
+-- Items are added through `output`: TO_TREE, or TO_NOWHERE when nobody will look at the fields.
+local output
 
-local INK = {
+local TO_TREE = {
     add = TreeItem.add,
     add_le = TreeItem.add_le,
     append = TreeItem.append_text,
@@ -64,7 +69,7 @@ local INK = {
     range = Tvb.range,
 }
 
-local DRY = setmetatable({}, {
+local TO_NOWHERE = setmetatable({}, {
     __index = function(tools, name)
         tools[name] = function(tree) return tree end
         return tools[name]
@@ -74,7 +79,7 @@ local DRY = setmetatable({}, {
 -- Equal fields of several types are registered once.
 local fields = {}
 
-local function define(name, label, ftype, field)
+local function define_field(name, label, ftype, field)
     field = field or {}
     local names, display, doc = field.names, field.display, field.doc
     local title, width = field.case and label .. ": " .. field.case or label, tonumber(ftype:match("INT(%d+)")) or 0
@@ -86,7 +91,7 @@ local function define(name, label, ftype, field)
         fields[key], fields[#fields + 1] = id, { id = id, width = width }
     end
     field.id, field.label, field.width, field.doc = fields[key], label, width, nil
-    if field.convert or field.note then field.special = true end
+    if field.convert or field.note then field.is_converted = true end
     return field
 end
 
@@ -109,7 +114,7 @@ local function register()
     proto.fields, proto.experts, fields = ids, experts, nil
 end
 
-local LEFT_OVER = define("left_over", "Left-over bytes", "BYTES")
+local LEFT_OVER = define_field("left_over", "Left-over bytes", "BYTES")
 local TRUNCATED = define_expert("truncated", "Truncated", "MALFORMED", "ERROR")
 local INVALID = define_expert("invalid", "Invalid value", "PROTOCOL", "WARN")
 local OVER_LIMIT = define_expert("over_limit", "Over a limit", "MALFORMED", "ERROR")
@@ -131,10 +136,10 @@ local function count_of(number, noun)
 end
 
 -- Marks a fault; reading goes on.
-local function flag(item, kind, detail)
-    message.flaw = message.flaw or kind
-    message.flags = (message.flags or 0) + 1
-    if not is_trial and message.flags <= MAX_FLAGS then
+local function mark_fault(item, kind, detail)
+    message.first_fault = message.first_fault or kind
+    message.faults = (message.faults or 0) + 1
+    if not is_trial and message.faults <= MAX_FAULTS then
         item:add_proto_expert_info(kind.id, kind.title .. ": " .. detail)
     end
 end
@@ -151,28 +156,28 @@ end
 
 local function report(problem, tree)
     if type(problem) == "table" then
-        if not problem.reported then flag(problem.tree or tree, problem.kind, problem.detail) end
+        if not problem.reported then mark_fault(problem.tree or tree, problem.kind, problem.detail) end
         problem.reported = true
     elseif problem:find("stack overflow") or problem:find("not enough memory") then
-        flag(tree, OVER_LIMIT, "instances depend on each other too deeply")
+        mark_fault(tree, OVER_LIMIT, "instances depend on each other too deeply")
     elseif is_absence(problem) then
         local name = problem:match("field '(%l[%w_]*)'")
-        flag(tree, INVALID, name and name .. " is absent" or "an expression needs a value that is absent")
+        mark_fault(tree, INVALID, name and name .. " is absent" or "an expression needs a value that is absent")
     else
-        flag(tree, INVALID, "Dissector fault: " .. problem)
+        mark_fault(tree, INVALID, "Dissector fault: " .. problem)
     end
 end
 
 -- In a `trial`, reading leaves no trace.
 local function begin_message(trial)
-    budget, depth, queued, opened = MAX_SHOWN, 0, 0, 0
+    items_left, depth, queued, opened = MAX_SHOWN, 0, 0, 0
     for key in next, message do message[key] = nil end
     is_trial, top_value, root_value = trial, nil, nil
 end
 
-local function spend(items)
-    budget = budget - items
-    if budget < 0 then stop(OVER_LIMIT, "a message may show " .. MAX_SHOWN .. " items") end
+local function count_items(items)
+    items_left = items_left - items
+    if items_left < 0 then stop(OVER_LIMIT, "a message may show " .. MAX_SHOWN .. " items") end
 end
 
 -- An integer is a Lua number up to this size, and a `Big` beyond it.
@@ -346,7 +351,7 @@ local function show_list(list, show, ...)
     return concat(parts, ", ")
 end
 
-local function tidy(line)
+local function trim_line(line)
     if #line > 1024 then line = line:sub(1, 1024):gsub("[\xC0-\xFF][\x80-\xBF]*$", "") .. "..." end
     if byte(line) == 32 or byte(line, -1) == 32 then return line:match("^ *(.*[^ ])") or "" end
     return line
@@ -359,7 +364,7 @@ local function show_struct(value)
         local kind = getmetatable(value)
         local summary = kind.summary
         line = summary and summary(value) or kind.label
-        if summary and (#line > 1024 or not kind.is_trim) then line = tidy(line) end
+        if summary and (#line > 1024 or not kind.is_summary_trimmed) then line = trim_line(line) end
         value._summary = line
     end
     return line
@@ -434,12 +439,15 @@ end
 -- Making a range costs more than adding an item, so neighbours in the same bytes share the last one.
 local last_range -- luacheck: ignore 231
 
+-- For an item that shares `last_range`.
+local SAME_BYTES = true
+
 -- The range of the last branch, which what it starts with may share.
 local branch_stream, branch_at, branch_size, branch_range -- luacheck: ignore 231
 
 local function open_branch(stream, tree, id, at, size)
-    branch_stream, branch_at, branch_size, branch_range = stream, at, size, pen.range(stream.tvb, at, size)
-    return pen.add(tree, id, branch_range)
+    branch_stream, branch_at, branch_size, branch_range = stream, at, size, output.range(stream.tvb, at, size)
+    return output.add(tree, id, branch_range)
 end
 
 local function put_converted(tree, field, value)
@@ -447,29 +455,29 @@ local function put_converted(tree, field, value)
     if field.holds and not field.holds(value) then field = field.beyond end
     local shown = value
     if field.convert then shown = field.convert(value) end
-    local item = pen.add(tree, field.id, last_range, shown)
-    if field.note then pen.append(item, field.note(value)) end
+    local item = output.add(tree, field.id, last_range, shown)
+    if field.note then output.append(item, field.note(value)) end
     return value, item
 end
 
 local function put(stream, tree, field, at, size, value)
-    last_range = pen.range(stream.tvb, at, size)
-    if field.special then return put_converted(tree, field, value) end
-    return value, pen.add(tree, field.id, last_range, value)
+    last_range = output.range(stream.tvb, at, size)
+    if field.is_converted then return put_converted(tree, field, value) end
+    return value, output.add(tree, field.id, last_range, value)
 end
 
-local function half_word_at(data, at, little)
+local function u2_at(data, at, little)
     local a, b = byte(data, at + 1, at + 2)
     return little and b * 256 + a or a * 256 + b
 end
 
-local function word_at(data, at, little)
+local function u4_at(data, at, little)
     local a, b, c, d = byte(data, at + 1, at + 4)
     return little and ((d * 256 + c) * 256 + b) * 256 + a or ((a * 256 + b) * 256 + c) * 256 + d
 end
 
 local function words_at(data, at, little)
-    return word_at(data, little and at + 4 or at, little), word_at(data, little and at or at + 4, little)
+    return u4_at(data, little and at + 4 or at, little), u4_at(data, little and at or at + 4, little)
 end
 
 local function u8(stream, tree, field, little)
@@ -484,8 +492,8 @@ local function bytes(stream, tree, field, size)
     if size > stream.limit - at or size < 0 then run_out(stream, tree, field, size) end
     stream.pos, stream.spare_at = at + size, false
     local is_branch = at == branch_at and size == branch_size and stream == branch_stream
-    local range = is_branch and branch_range or pen.range(stream.tvb, at, size)
-    return stream.data:sub(at + 1, at + size), pen.add(tree, field.id, range)
+    local range = is_branch and branch_range or output.range(stream.tvb, at, size)
+    return stream.data:sub(at + 1, at + size), output.add(tree, field.id, range)
 end
 
 local function all_bytes(stream, tree, field)
@@ -496,17 +504,17 @@ end
 
 local function left_over(stream, tree)
     local size = stream.limit - stream.pos
-    if size > 0 then return pen.add(tree, LEFT_OVER.id, pen.range(stream.tvb, stream.pos, size)) end
+    if size > 0 then return output.add(tree, LEFT_OVER.id, output.range(stream.tvb, stream.pos, size)) end
 end
 
--- A bit field at a fixed place in up to four bytes. `step` is how many of them it is the first to read.
-local function define_masked(name, label, ftype, field)
-    define(name, label, ftype, field)
+-- A bit field at a fixed place in up to four bytes. `new_bytes` is how many of them it is the first to read.
+local function define_bit_field(name, label, ftype, field)
+    define_field(name, label, ftype, field)
     local mask, low = field.mask, 1
     while floor(mask / low) % 2 == 0 do low = low * 2 end
     field.size = floor((ftype == "BOOLEAN" and field.display or field.width) / 8)
     field.low, field.span = low, floor(mask / low) + 1
-    field.step = field.step or 0
+    field.new_bytes = field.new_bytes or 0
     if ftype == "BOOLEAN" then field.truth = true end
     return field
 end
@@ -524,7 +532,7 @@ local BINARY = setmetatable({}, {
 
 -- Any other bit field. `count` is how many bits of the last byte are unread, where the spec fixes that;
 -- otherwise they are in `stream.spare`, as a string of 0 and 1, as long as the stream is at `spare_at`.
-local function bits(stream, tree, field, width, little, parse, count)
+local function loose_bits(stream, tree, field, width, little, parse, count)
     local spare = stream.spare_at == stream.pos and stream.spare or ""
     if count then
         spare = count == 0 and "" or BINARY[stream.data:sub(stream.pos, stream.pos)]
@@ -547,7 +555,7 @@ local function bits(stream, tree, field, width, little, parse, count)
     at = spare == "" and at or at - 1
     local value, item = put(stream, tree, field, at, stream.pos - at, parse(own, 2))
     if width > 64 then return value, item end
-    pen.prepend(item, pattern:gsub("....", "%0 ") .. "= ")
+    output.prepend(item, pattern:gsub("....", "%0 ") .. "= ")
     return value, item
 end
 
@@ -557,11 +565,11 @@ end
 
 -- A run is fields at fixed places and in one byte order, whose values Wireshark decodes itself.
 local function define_run(list)
-    local run, pos = { ids = {}, add = INK.add, offsets = {}, sizes = {}, ends = {}, labels = {} }, 0
+    local run, pos = { ids = {}, add = TO_TREE.add, offsets = {}, sizes = {}, ends = {}, labels = {} }, 0
     for index, field in ipairs(list) do
         local before, size = pos, field.size or floor(field.width / 8)
-        pos = pos + (field.step or size)
-        run.ids[index], run.add = field.id, field.little and INK.add_le or run.add
+        pos = pos + (field.new_bytes or size)
+        run.ids[index], run.add = field.id, field.little and TO_TREE.add_le or run.add
         run.offsets[index], run.ends[index], run.labels[index] = pos - size, pos, field.label
         -- A field in the same bytes as the one before it has no size of its own.
         run.sizes[index] = (pos > before or pos - size ~= run.offsets[index - 1]) and size
@@ -571,7 +579,7 @@ local function define_run(list)
 end
 
 local function draw_run(tvb, start, tree, run, count)
-    local range, add, ids, offsets, sizes = INK.range, run.add, run.ids, run.offsets, run.sizes
+    local range, add, ids, offsets, sizes = TO_TREE.range, run.add, run.ids, run.offsets, run.sizes
     local span
     for index = 1, count do
         local size = sizes[index]
@@ -585,7 +593,7 @@ end
 local function cut_run(stream, tree, run)
     local start, ends, count = stream.pos, run.ends, 0
     while start + ends[count + 1] <= stream.limit do count = count + 1 end
-    if pen == INK then draw_run(stream.tvb, start, tree, run, count) end
+    if output == TO_TREE then draw_run(stream.tvb, start, tree, run, count) end
     stream.pos = start + (ends[count] or 0)
     run_out(stream, tree, { label = run.labels[count + 1] }, start + ends[count + 1] - stream.pos)
 end
@@ -595,7 +603,7 @@ local function read_run(stream, tree, run)
     local start = stream.pos
     local ending = start + run.size
     if ending > stream.limit then cut_run(stream, tree, run) end
-    if pen == INK then draw_run(stream.tvb, start, tree, run, run.count) end
+    if output == TO_TREE then draw_run(stream.tvb, start, tree, run, run.count) end
     stream.pos = ending
     return stream.data, start
 end
@@ -611,7 +619,7 @@ local function rest_of(stream)
     return open_stream(stream.data, stream.tvb, at, limit)
 end
 
--- For a value that is worth showing as far as it goes; `framed` ends the reading after it.
+-- For a value that is worth showing as far as it goes; `framed_type` ends the reading after it.
 local function sized_or_cut(stream, tree, field, size)
     local at = stream.pos
     if size <= stream.limit - at and size >= 0 then
@@ -619,7 +627,7 @@ local function sized_or_cut(stream, tree, field, size)
         return open_stream(stream.data, stream.tvb, at, at + size)
     end
     if size < 0 or is_trial then run_out(stream, tree, field, size) end
-    if not stream.cut then flag(tree, TRUNCATED, field.label .. " " .. shortfall(stream, size)) end
+    if not stream.cut then mark_fault(tree, TRUNCATED, field.label .. " " .. shortfall(stream, size)) end
     local frame = rest_of(stream)
     frame.cut = true
     return frame
@@ -627,7 +635,7 @@ end
 
 local types = {}
 
--- A type is the metatable of its values. `items` is the most that one value adds to the tree itself.
+-- A type is the metatable of its values. `max_items` is the most that one value adds to the tree itself.
 local function define_type(kind)
     kind.blank = setmetatable({}, kind)
     return kind
@@ -641,9 +649,9 @@ local is_labelled
 
 local function read_value(stream, tree, kind, ...)
     local start = stream.pos
-    local left = budget - kind.items
-    budget = left
-    if left < 0 then spend(0) end
+    local left = items_left - kind.max_items
+    items_left = left
+    if left < 0 then count_items(0) end
     local value = kind.read(stream, tree, ...) or kind.blank
     if kind.instances or (is_labelled and kind.summary and value ~= top_value) then
         local at = queued
@@ -664,46 +672,44 @@ local function read_on(frame, branch, kind, ...)
     return kind.blank
 end
 
-local function framed(frame, tree, field, kind, ...)
+local function framed_type(frame, tree, field, kind, ...)
     local start, limit = frame.start, frame.limit
     local branch = open_branch(frame, tree, field.id, start, limit - start)
     if frame.cut then
         local ok, problem = pcall(read_value, frame, branch, kind, ...)
         error((ok or problem.kind == TRUNCATED) and { reported = true } or problem, 0)
     end
-    local value = (goes_on and read_on or read_value)(frame, branch, kind, ...)
+    local value = (more_may_follow and read_on or read_value)(frame, branch, kind, ...)
     if frame.pos < limit then left_over(frame, branch) end
     return value, branch
 end
 
 -- A value instance that comes from the last `size` bytes, or from the same bytes as the item before it.
-local function derived(stream, tree, field, size, value)
-    if pen == DRY then return value end
-    if size == 0 and not field.special then
-        INK.generated(INK.add(tree, field.id, value))
+local function put_derived(stream, tree, field, size, value)
+    if output == TO_NOWHERE then return value end
+    if size == 0 and not field.is_converted then
+        TO_TREE.generated(TO_TREE.add(tree, field.id, value))
         return value
     end
-    if size then last_range = INK.range(stream.tvb, stream.pos - size, size) end
-    if field.special then
-        INK.generated((select(2, put_converted(tree, field, value))))
+    if size ~= SAME_BYTES then last_range = TO_TREE.range(stream.tvb, stream.pos - size, size) end
+    if field.is_converted then
+        TO_TREE.generated((select(2, put_converted(tree, field, value))))
     else
-        INK.generated(INK.add(tree, field.id, last_range, value))
+        TO_TREE.generated(TO_TREE.add(tree, field.id, last_range, value))
     end
     return value
 end
 
-local SAME_BYTES = false
-
 -- Showing an instance may read more values, which join the queue.
 local function show_queued(complete)
     local at = 1
-    while at < queued and budget >= 0 do
+    while at < queued and items_left >= 0 do
         local value, tree = queue[at], queue[at + 1]
         local kind = getmetatable(value)
         if kind.instances then kind.show_instances(value, kind.instances, tree, queue[at + 2], complete) end
         if is_labelled and kind.summary and value ~= top_value then
             local ok, line = pcall(show_struct, value)
-            if ok and line ~= "" then INK.append(tree, ": " .. line) end
+            if ok and line ~= "" then TO_TREE.append(tree, ": " .. line) end
         end
         at = at + 3
     end
@@ -717,19 +723,19 @@ end
 
 -- Reads a message without a trace. Gives its end, whether it is free of faults, and its stream;
 -- or, if it cannot be read, nil and how many more bytes it needs at least, if more might mend it.
-local function try(data, offset)
+local function try_message(data, offset)
     begin_message(true)
-    pen, is_labelled, branch_stream, goes_on = DRY, false, nil, true
+    output, is_labelled, branch_stream, more_may_follow = TO_NOWHERE, false, nil, true
     local stream = open_stream(data, nil, offset, #data)
     local ok, problem = pcall(read_top, stream)
-    if ok then return stream.pos, not message.flaw, stream end
+    if ok then return stream.pos, not message.first_fault, stream end
     if problem.stream ~= stream then return nil end
     return nil, type(problem.size) == "table" and math.huge or problem.size and problem.size - remaining(stream) or 1
 end
 
-local function template(print, value)
+local function column_text(print, value)
     local ok, line = pcall(print, value)
-    return ok and tidy(line) or ""
+    return ok and trim_line(line) or ""
 end
 
 local own_dissector
@@ -748,12 +754,12 @@ end
 local function dissect(tvb, data, offset, pinfo, tree, flow)
     own_dissector = own_dissector or Dissector.get(NAME)
     begin_message(false)
-    is_labelled, goes_on = tree.visible, flow
-    pen = (is_labelled or referenced(tree, own_dissector)) and INK or DRY
+    is_labelled, more_may_follow = tree.visible, flow
+    output = (is_labelled or referenced(tree, own_dissector)) and TO_TREE or TO_NOWHERE
     local stream = open_stream(data, tvb, offset, #data)
     branch_stream, branch_at, branch_size = stream, offset, #data - offset
-    branch_range = INK.range(tvb, offset, branch_size)
-    local branch = INK.add(tree, proto, branch_range)
+    branch_range = TO_TREE.range(tvb, offset, branch_size)
+    local branch = TO_TREE.add(tree, proto, branch_range)
     local pace = pace_collector("setstepmul", 40000)
     local complete, problem = pcall(read_top, stream, branch)
     if not complete then report(problem, branch) end
@@ -761,7 +767,7 @@ local function dissect(tvb, data, offset, pinfo, tree, flow)
     pace_collector("setstepmul", pace)
     local value = top_value
     if flow and complete and stream.pos > offset then
-        pen.resize(branch, stream.pos - offset)
+        output.resize(branch, stream.pos - offset)
         return stream.pos, value, branch, true
     end
     if stream.pos < #data and stream.reach < #data then
@@ -789,7 +795,7 @@ end
 local function info_line(value)
     local ok, line = pcall(show_struct, value)
     if not ok or line == "" then line = types._top.label end
-    return message.flaw and line .. " [" .. message.flaw.title .. "]" or line
+    return message.first_fault and line .. " [" .. message.first_fault.title .. "]" or line
 end
 
 -- Whether TCP, or a protocol like it, offers to join segments.
@@ -804,7 +810,7 @@ local MAX_REASSEMBLED = 67108864
 local function dissect_flow(tvb, data, pinfo, tree, show)
     local offset = 0
     while offset < #data do
-        local ending, missing = try(data, offset)
+        local ending, missing = try_message(data, offset)
         if not ending and missing and #data - offset + missing <= MAX_REASSEMBLED and #data == tvb:reported_len() then
             -- Asking for a long part at once saves reading the message again with each segment.
             pinfo.desegment_offset = offset
@@ -893,101 +899,110 @@ enums.register_threshold = {
 
 ---- Types ----
 
-do -- futelg
+-- Each type has a block, and a message starts at types.futelg.read. In a block:
+--   f        has the Wireshark fields. The first argument is the filter name, after "futelg.".
+--   runs     has neighbouring fields at fixed places, which read_run shows at once.
+--   read     takes the fields from the stream in their order, and adds them to the tree.
+--   self     keeps the values that are needed later. Naming them at the start, as nil, saves time.
+--   summary  gives the text for the type's branch, or for the Info column.
+
+do -- futelg: FuTelG telegram
     local f = {
-        reserved = define_masked("reserved", "reserved", "UINT8", { mask = 0xC0, step = 1 }),
-        opcode = define_masked("opcode", "Opcode", "UINT8", { mask = 0x3F, names = enums.opcode }),
-        body_REGISTRATION = define("body.registration", "Body", "NONE", {
+        reserved = define_bit_field("reserved", "reserved", "UINT8", { mask = 0xC0, new_bytes = 1 }),
+        opcode = define_bit_field("opcode", "Opcode", "UINT8", { mask = 0x3F, names = enums.opcode }),
+        body_REGISTRATION = define_field("body.registration", "Body", "NONE", {
             doc = "EM(R), UM(R), UWK(R). A phone registers or changes cell.",
         }),
-        body_CALL_TRANSFER = define("body.call_transfer", "Body", "NONE", {
+        body_CALL_TRANSFER = define_field("body.call_transfer", "Body", "NONE", {
             doc = "UWG(R), NUG(R). A phone takes an outgoing call to another cell.",
         }),
-        body_PHONE_REQUEST = define("body.phone_request", "Body", "NONE", {
+        body_PHONE_REQUEST = define_field("body.phone_request", "Body", "NONE", {
             doc = "ATO(R), SRG(R). A phone makes a special call, or gives up a queued one.",
         }),
-        body_CALL_REQUEST = define("body.call_request", "Body", "NONE", {
+        body_CALL_REQUEST = define_field("body.call_request", "Body", "NONE", {
             doc = "VWG(R). A phone asks for an outgoing call.",
         }),
-        body_PRESENCE_REPLY = define("body.presence_reply", "Body", "NONE", {
+        body_PRESENCE_REPLY = define_field("body.presence_reply", "Body", "NONE", {
             doc = "MFT(M). A phone shows that it is still in the cell.",
         }),
-        body_DIALLING = define("body.dialling", "Body", "NONE", { doc = "WUE(M). The number that a phone calls." }),
-        body_PHONE_SIGNAL = define("body.phone_signal", "Body", "NONE", {
+        body_DIALLING = define_field("body.dialling", "Body", "NONE", {
+            doc = "WUE(M). The number that a phone calls.",
+        }),
+        body_PHONE_SIGNAL = define_field("body.phone_signal", "Body", "NONE", {
             doc = "BEL(K), AT(K). A phone seizes or releases the speech channel.",
         }),
-        body_PHONE_HOLD = define("body.phone_hold", "Body", "NONE", {
+        body_PHONE_HOLD = define_field("body.phone_hold", "Body", "NONE", {
             doc = "VH(K), RTAQ(K). A phone holds the speech channel while the call is set up.",
         }),
-        body_PHONE_CONNECT = define("body.phone_connect", "Body", "NONE", {
+        body_PHONE_CONNECT = define_field("body.phone_connect", "Body", "NONE", {
             doc = "AH(K), DSQ(K). A phone is ready for speech.",
         }),
-        body_PHONE_IN_CALL = define("body.phone_in_call", "Body", "NONE", {
+        body_PHONE_IN_CALL = define_field("body.phone_in_call", "Body", "NONE", {
             doc = "VH(V), USAI(V), USAE(V). A phone holds the call during speech, or asks for a handover.",
         }),
-        body_PHONE_RELEASE = define("body.phone_release", "Body", "NONE", {
+        body_PHONE_RELEASE = define_field("body.phone_release", "Body", "NONE", {
             doc = "AT(V). A phone ends the call during speech.",
         }),
-        body_PHONE_HANDOVER = define("body.phone_handover", "Body", "NONE", {
+        body_PHONE_HANDOVER = define_field("body.phone_handover", "Body", "NONE", {
             doc = "USTLN(K). A phone's telegram during a handover.",
         }),
-        body_AUTHENTICATION_CHALLENGE = define("body.authentication_challenge", "Body", "NONE", {
+        body_AUTHENTICATION_CHALLENGE = define_field("body.authentication_challenge", "Body", "NONE", {
             doc = "ZFZ(K), ZFZQ(K). The station's random number, and the phone's echo of it.",
         }),
-        body_AUTHENTICATION_RESPONSE = define("body.authentication_response", "Body", "NONE", {
+        body_AUTHENTICATION_RESPONSE = define_field("body.authentication_response", "Body", "NONE", {
             doc = "AP(K). The chip card's answer to the challenge.",
         }),
-        body_SUBSCRIBER_POLL = define("body.subscriber_poll", "Body", "NONE", {
+        body_SUBSCRIBER_POLL = define_field("body.subscriber_poll", "Body", "NONE", {
             doc = "MA(M), WAF(M). The station asks one phone to report, or to send its digits.",
         }),
-        body_CHANNEL_ASSIGNMENT = define("body.channel_assignment", "Body", "NONE", {
+        body_CHANNEL_ASSIGNMENT = define_field("body.channel_assignment", "Body", "NONE", {
             doc = "VAK(R), VAG(R). The station sends a phone to a speech channel.",
         }),
-        body_STATION_REPLY = define("body.station_reply", "Body", "NONE", {
+        body_STATION_REPLY = define_field("body.station_reply", "Body", "NONE", {
             doc = "EBQ(R), UBQ(R), WSK(R), ATQ(R), SAR(R), WBP(R), WBN(R), WWBP(R). The station answers or notifies one phone on the control channel.",
         }),
-        body_IDLE_POLL = define("body.idle_poll", "Body", "NONE", {
+        body_IDLE_POLL = define_field("body.idle_poll", "Body", "NONE", {
             doc = "MLR(M). Sent when the station has no phone to poll.",
         }),
-        body_IDLE_CALL = define("body.idle_call", "Body", "NONE", {
+        body_IDLE_CALL = define_field("body.idle_call", "Body", "NONE", {
             doc = "LR(R). Sent when the station has no phone to call. It holds the cell's parameters.",
         }),
-        body_EARLY_RELEASE = define("body.early_release", "Body", "NONE", {
+        body_EARLY_RELEASE = define_field("body.early_release", "Body", "NONE", {
             doc = "VA(R). The station ends a call that has no speech channel yet.",
         }),
-        body_STATION_SIGNAL = define("body.station_signal", "Body", "NONE", {
+        body_STATION_SIGNAL = define_field("body.station_signal", "Body", "NONE", {
             doc = "BQ(K), VHQ(K), RTA(K), AHQ(K), DSB(K). The station sets the call up on the speech channel.",
         }),
-        body_STATION_IN_CALL = define("body.station_in_call", "Body", "NONE", {
+        body_STATION_IN_CALL = define_field("body.station_in_call", "Body", "NONE", {
             doc = "VHQ1(V). The station holds the call during speech.",
         }),
-        body_CHARGE_REPORT = define("body.charge_report", "Body", "NONE", {
+        body_CHARGE_REPORT = define_field("body.charge_report", "Body", "NONE", {
             doc = "VHQ2(V). The station holds the call during speech, and reports its charge.",
         }),
-        body_STATION_RELEASE = define("body.station_release", "Body", "NONE", {
+        body_STATION_RELEASE = define_field("body.station_release", "Body", "NONE", {
             doc = "AF(K), AF(V). The station ends the call.",
         }),
-        body_HANDOVER_ORDER = define("body.handover_order", "Body", "NONE", {
+        body_HANDOVER_ORDER = define_field("body.handover_order", "Body", "NONE", {
             doc = "DSBI(V), USBE(V). The station moves the call to another speech channel.",
         }),
-        body_STATION_HANDOVER = define("body.station_handover", "Body", "NONE", {
+        body_STATION_HANDOVER = define_field("body.station_handover", "Body", "NONE", {
             doc = "USF(K). The station's telegram during a handover, with the values that hold after it.",
         }),
-        body_CARD_REGISTRATION = define("body.card_registration", "Body", "NONE", {
+        body_CARD_REGISTRATION = define_field("body.card_registration", "Body", "NONE", {
             doc = "EM(R), UM(R), UWK(R). The same at a station that authenticates, where the bit b chooses the fields.",
         }),
-        body_CARD_CALL_TRANSFER = define("body.card_call_transfer", "Body", "NONE", {
+        body_CARD_CALL_TRANSFER = define_field("body.card_call_transfer", "Body", "NONE", {
             doc = "UWG(R), NUG(R). The same at a station that authenticates, where the bit b chooses the fields.",
         }),
-        body_BYTES = define("body.bytes", "Body", "BYTES"),
-        from_phone = define("from_phone", "From phone", "BOOLEAN", {
+        body_BYTES = define_field("body.bytes", "Body", "BYTES"),
+        from_phone = define_field("from_phone", "From phone", "BOOLEAN", {
             doc = "Whether the telegram goes from a phone to the station.",
         }),
     }
     local runs = {
-        reserved = define_run({ f.reserved, f.opcode }),
+        from_reserved = define_run({ f.reserved, f.opcode }),
     }
-    types.futelg = define_type({ label = "FuTelG telegram", items = 7, size = 9 })
+    types.futelg = define_type({ label = "FuTelG telegram", max_items = 7, size = 9 })
 
     function types.futelg.read(stream, tree, card_layout_)
         local self = setmetatable({
@@ -995,125 +1010,126 @@ do -- futelg
         }, types.futelg)
         top_value = top_value or self
         do
-            local data, at = read_run(stream, tree, runs.reserved)
+            local data, at = read_run(stream, tree, runs.from_reserved)
             self.opcode = byte(data, at + 1) % 0x40
         end
-        self.from_phone = derived(stream, tree, f.from_phone, SAME_BYTES, self.opcode < 32)
+        self.from_phone = put_derived(stream, tree, f.from_phone, SAME_BYTES, self.opcode < 32)
         do
-            local key = self.card_layout and (self.opcode <= 2 or self.opcode == 6 --[[nug_r]] or self.opcode == 7 --[[uwk_r]]) and self.opcode + 100 or self.opcode
+            local key = self.card_layout and (self.opcode <= 2 or self.opcode == 6 --[[nug_r]] or self.opcode == 7 --[[uwk_r]]) and self.opcode + 100
+                or self.opcode
             local frame = sized_or_cut(stream, tree, f.body_REGISTRATION, 8)
             if key == 0 then
-                self.body = framed(frame, tree, f.body_REGISTRATION, types.registration)
+                self.body = framed_type(frame, tree, f.body_REGISTRATION, types.registration)
             elseif key == 1 then
-                self.body = framed(frame, tree, f.body_REGISTRATION, types.registration)
+                self.body = framed_type(frame, tree, f.body_REGISTRATION, types.registration)
             elseif key == 7 then
-                self.body = framed(frame, tree, f.body_REGISTRATION, types.registration)
+                self.body = framed_type(frame, tree, f.body_REGISTRATION, types.registration)
             elseif key == 2 then
-                self.body = framed(frame, tree, f.body_CALL_TRANSFER, types.call_transfer)
+                self.body = framed_type(frame, tree, f.body_CALL_TRANSFER, types.call_transfer)
             elseif key == 6 then
-                self.body = framed(frame, tree, f.body_CALL_TRANSFER, types.call_transfer)
+                self.body = framed_type(frame, tree, f.body_CALL_TRANSFER, types.call_transfer)
             elseif key == 3 then
-                self.body = framed(frame, tree, f.body_PHONE_REQUEST, types.phone_request)
+                self.body = framed_type(frame, tree, f.body_PHONE_REQUEST, types.phone_request)
             elseif key == 5 then
-                self.body = framed(frame, tree, f.body_PHONE_REQUEST, types.phone_request)
+                self.body = framed_type(frame, tree, f.body_PHONE_REQUEST, types.phone_request)
             elseif key == 4 then
-                self.body = framed(frame, tree, f.body_CALL_REQUEST, types.call_request)
+                self.body = framed_type(frame, tree, f.body_CALL_REQUEST, types.call_request)
             elseif key == 8 then
-                self.body = framed(frame, tree, f.body_PRESENCE_REPLY, types.presence_reply)
+                self.body = framed_type(frame, tree, f.body_PRESENCE_REPLY, types.presence_reply)
             elseif key == 10 then
-                self.body = framed(frame, tree, f.body_DIALLING, types.dialling)
+                self.body = framed_type(frame, tree, f.body_DIALLING, types.dialling)
             elseif key == 16 then
-                self.body = framed(frame, tree, f.body_PHONE_SIGNAL, types.phone_signal)
+                self.body = framed_type(frame, tree, f.body_PHONE_SIGNAL, types.phone_signal)
             elseif key == 21 then
-                self.body = framed(frame, tree, f.body_PHONE_SIGNAL, types.phone_signal)
+                self.body = framed_type(frame, tree, f.body_PHONE_SIGNAL, types.phone_signal)
             elseif key == 17 then
-                self.body = framed(frame, tree, f.body_PHONE_HOLD, types.phone_hold)
+                self.body = framed_type(frame, tree, f.body_PHONE_HOLD, types.phone_hold)
             elseif key == 18 then
-                self.body = framed(frame, tree, f.body_PHONE_HOLD, types.phone_hold)
+                self.body = framed_type(frame, tree, f.body_PHONE_HOLD, types.phone_hold)
             elseif key == 19 then
-                self.body = framed(frame, tree, f.body_PHONE_CONNECT, types.phone_connect)
+                self.body = framed_type(frame, tree, f.body_PHONE_CONNECT, types.phone_connect)
             elseif key == 23 then
-                self.body = framed(frame, tree, f.body_PHONE_CONNECT, types.phone_connect)
+                self.body = framed_type(frame, tree, f.body_PHONE_CONNECT, types.phone_connect)
             elseif key == 20 then
-                self.body = framed(frame, tree, f.body_PHONE_IN_CALL, types.phone_in_call)
+                self.body = framed_type(frame, tree, f.body_PHONE_IN_CALL, types.phone_in_call)
             elseif key == 24 then
-                self.body = framed(frame, tree, f.body_PHONE_IN_CALL, types.phone_in_call)
+                self.body = framed_type(frame, tree, f.body_PHONE_IN_CALL, types.phone_in_call)
             elseif key == 25 then
-                self.body = framed(frame, tree, f.body_PHONE_IN_CALL, types.phone_in_call)
+                self.body = framed_type(frame, tree, f.body_PHONE_IN_CALL, types.phone_in_call)
             elseif key == 22 then
-                self.body = framed(frame, tree, f.body_PHONE_RELEASE, types.phone_release)
+                self.body = framed_type(frame, tree, f.body_PHONE_RELEASE, types.phone_release)
             elseif key == 26 then
-                self.body = framed(frame, tree, f.body_PHONE_HANDOVER, types.phone_handover)
+                self.body = framed_type(frame, tree, f.body_PHONE_HANDOVER, types.phone_handover)
             elseif key == 60 then
-                self.body = framed(frame, tree, f.body_AUTHENTICATION_CHALLENGE, types.authentication_challenge)
+                self.body = framed_type(frame, tree, f.body_AUTHENTICATION_CHALLENGE, types.authentication_challenge)
             elseif key == 27 then
-                self.body = framed(frame, tree, f.body_AUTHENTICATION_CHALLENGE, types.authentication_challenge)
+                self.body = framed_type(frame, tree, f.body_AUTHENTICATION_CHALLENGE, types.authentication_challenge)
             elseif key == 28 then
-                self.body = framed(frame, tree, f.body_AUTHENTICATION_RESPONSE, types.authentication_response)
+                self.body = framed_type(frame, tree, f.body_AUTHENTICATION_RESPONSE, types.authentication_response)
             elseif key == 32 then
-                self.body = framed(frame, tree, f.body_SUBSCRIBER_POLL, types.subscriber_poll)
+                self.body = framed_type(frame, tree, f.body_SUBSCRIBER_POLL, types.subscriber_poll)
             elseif key == 42 then
-                self.body = framed(frame, tree, f.body_SUBSCRIBER_POLL, types.subscriber_poll)
+                self.body = framed_type(frame, tree, f.body_SUBSCRIBER_POLL, types.subscriber_poll)
             elseif key == 33 then
-                self.body = framed(frame, tree, f.body_CHANNEL_ASSIGNMENT, types.channel_assignment)
+                self.body = framed_type(frame, tree, f.body_CHANNEL_ASSIGNMENT, types.channel_assignment)
             elseif key == 46 then
-                self.body = framed(frame, tree, f.body_CHANNEL_ASSIGNMENT, types.channel_assignment)
+                self.body = framed_type(frame, tree, f.body_CHANNEL_ASSIGNMENT, types.channel_assignment)
             elseif key == 35 then
-                self.body = framed(frame, tree, f.body_STATION_REPLY, types.station_reply)
+                self.body = framed_type(frame, tree, f.body_STATION_REPLY, types.station_reply)
             elseif key == 36 then
-                self.body = framed(frame, tree, f.body_STATION_REPLY, types.station_reply)
+                self.body = framed_type(frame, tree, f.body_STATION_REPLY, types.station_reply)
             elseif key == 37 then
-                self.body = framed(frame, tree, f.body_STATION_REPLY, types.station_reply)
+                self.body = framed_type(frame, tree, f.body_STATION_REPLY, types.station_reply)
             elseif key == 40 then
-                self.body = framed(frame, tree, f.body_STATION_REPLY, types.station_reply)
+                self.body = framed_type(frame, tree, f.body_STATION_REPLY, types.station_reply)
             elseif key == 41 then
-                self.body = framed(frame, tree, f.body_STATION_REPLY, types.station_reply)
+                self.body = framed_type(frame, tree, f.body_STATION_REPLY, types.station_reply)
             elseif key == 43 then
-                self.body = framed(frame, tree, f.body_STATION_REPLY, types.station_reply)
+                self.body = framed_type(frame, tree, f.body_STATION_REPLY, types.station_reply)
             elseif key == 44 then
-                self.body = framed(frame, tree, f.body_STATION_REPLY, types.station_reply)
+                self.body = framed_type(frame, tree, f.body_STATION_REPLY, types.station_reply)
             elseif key == 45 then
-                self.body = framed(frame, tree, f.body_STATION_REPLY, types.station_reply)
+                self.body = framed_type(frame, tree, f.body_STATION_REPLY, types.station_reply)
             elseif key == 38 then
-                self.body = framed(frame, tree, f.body_IDLE_POLL, types.idle_poll)
+                self.body = framed_type(frame, tree, f.body_IDLE_POLL, types.idle_poll)
             elseif key == 39 then
-                self.body = framed(frame, tree, f.body_IDLE_CALL, types.idle_call)
+                self.body = framed_type(frame, tree, f.body_IDLE_CALL, types.idle_call)
             elseif key == 47 then
-                self.body = framed(frame, tree, f.body_EARLY_RELEASE, types.early_release)
+                self.body = framed_type(frame, tree, f.body_EARLY_RELEASE, types.early_release)
             elseif key == 48 then
-                self.body = framed(frame, tree, f.body_STATION_SIGNAL, types.station_signal)
+                self.body = framed_type(frame, tree, f.body_STATION_SIGNAL, types.station_signal)
             elseif key == 49 then
-                self.body = framed(frame, tree, f.body_STATION_SIGNAL, types.station_signal)
+                self.body = framed_type(frame, tree, f.body_STATION_SIGNAL, types.station_signal)
             elseif key == 50 then
-                self.body = framed(frame, tree, f.body_STATION_SIGNAL, types.station_signal)
+                self.body = framed_type(frame, tree, f.body_STATION_SIGNAL, types.station_signal)
             elseif key == 51 then
-                self.body = framed(frame, tree, f.body_STATION_SIGNAL, types.station_signal)
+                self.body = framed_type(frame, tree, f.body_STATION_SIGNAL, types.station_signal)
             elseif key == 56 then
-                self.body = framed(frame, tree, f.body_STATION_SIGNAL, types.station_signal)
+                self.body = framed_type(frame, tree, f.body_STATION_SIGNAL, types.station_signal)
             elseif key == 52 then
-                self.body = framed(frame, tree, f.body_STATION_IN_CALL, types.station_in_call)
+                self.body = framed_type(frame, tree, f.body_STATION_IN_CALL, types.station_in_call)
             elseif key == 53 then
-                self.body = framed(frame, tree, f.body_CHARGE_REPORT, types.charge_report)
+                self.body = framed_type(frame, tree, f.body_CHARGE_REPORT, types.charge_report)
             elseif key == 54 then
-                self.body = framed(frame, tree, f.body_STATION_RELEASE, types.station_release)
+                self.body = framed_type(frame, tree, f.body_STATION_RELEASE, types.station_release)
             elseif key == 55 then
-                self.body = framed(frame, tree, f.body_STATION_RELEASE, types.station_release)
+                self.body = framed_type(frame, tree, f.body_STATION_RELEASE, types.station_release)
             elseif key == 57 then
-                self.body = framed(frame, tree, f.body_HANDOVER_ORDER, types.handover_order)
+                self.body = framed_type(frame, tree, f.body_HANDOVER_ORDER, types.handover_order)
             elseif key == 59 then
-                self.body = framed(frame, tree, f.body_HANDOVER_ORDER, types.handover_order)
+                self.body = framed_type(frame, tree, f.body_HANDOVER_ORDER, types.handover_order)
             elseif key == 58 then
-                self.body = framed(frame, tree, f.body_STATION_HANDOVER, types.station_handover)
+                self.body = framed_type(frame, tree, f.body_STATION_HANDOVER, types.station_handover)
             elseif key == 100 then
-                self.body = framed(frame, tree, f.body_CARD_REGISTRATION, types.card_registration)
+                self.body = framed_type(frame, tree, f.body_CARD_REGISTRATION, types.card_registration)
             elseif key == 101 then
-                self.body = framed(frame, tree, f.body_CARD_REGISTRATION, types.card_registration)
+                self.body = framed_type(frame, tree, f.body_CARD_REGISTRATION, types.card_registration)
             elseif key == 107 then
-                self.body = framed(frame, tree, f.body_CARD_REGISTRATION, types.card_registration)
+                self.body = framed_type(frame, tree, f.body_CARD_REGISTRATION, types.card_registration)
             elseif key == 102 then
-                self.body = framed(frame, tree, f.body_CARD_CALL_TRANSFER, types.card_call_transfer)
+                self.body = framed_type(frame, tree, f.body_CARD_CALL_TRANSFER, types.card_call_transfer)
             elseif key == 106 then
-                self.body = framed(frame, tree, f.body_CARD_CALL_TRANSFER, types.card_call_transfer)
+                self.body = framed_type(frame, tree, f.body_CARD_CALL_TRANSFER, types.card_call_transfer)
             else
                 self.body = all_bytes(frame, tree, f.body_BYTES)
             end
@@ -1126,55 +1142,55 @@ do -- futelg
     end
 end
 
-do -- futelg::registration
+do -- futelg::registration: Registration
     local f = {
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", {
-            mask = 0x80, step = 1, truth = true, names = TRUTHS,
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT8", {
+            mask = 0x80, new_bytes = 1, truth = true, names = TRUTHS,
         }),
-        chip_card = define_masked("chip_card", "Chip card", "BOOLEAN", {
+        chip_card = define_bit_field("chip_card", "Chip card", "BOOLEAN", {
             mask = 0x40, display = 8, doc = "b, \"Chipkarten-FuTelG-Bit\". The phone takes chip cards.",
         }),
-        overload_handling = define_masked("overload_handling", "Overload handling", "BOOLEAN", {
+        overload_handling = define_bit_field("overload_handling", "Overload handling", "BOOLEAN", {
             mask = 0x20, display = 8, doc = "R, \"Durchführung der Überlastbehandlung\".",
         }),
-        repeated = define_masked("repeated", "Repeated", "BOOLEAN", {
+        repeated = define_bit_field("repeated", "Repeated", "BOOLEAN", {
             mask = 0x10, display = 8, doc = "L, \"Art der Signalisierung im OgK\". The telegram is a repetition.",
         }),
-        extended_band = define_masked("extended_band", "Extended band", "BOOLEAN", {
+        extended_band = define_bit_field("extended_band", "Extended band", "BOOLEAN", {
             mask = 0x08, display = 8,
             doc = "w, \"Erweitertes Frequenzbandbit\". The phone can use the extended frequency band.",
         }),
-        reserved2 = define_masked("reserved2", "reserved2", "UINT8", { mask = 0x07 }),
-        security_code = define_masked("security_code", "Security code", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "V, \"Sicherungs-Code\".",
+        reserved2 = define_bit_field("reserved2", "reserved2", "UINT8", { mask = 0x07 }),
+        security_code = define_bit_field("security_code", "Security code", "UINT16", {
+            mask = 0xFFFF, new_bytes = 2, doc = "V, \"Sicherungs-Code\".",
         }),
-        cell_country = define_masked("cell_country", "Cell country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "I, \"FuZ-Nationalität\".",
+        cell_country = define_bit_field("cell_country", "Cell country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "I, \"FuZ-Nationalität\".",
         }),
-        cell_exchange = define_masked("cell_exchange", "Cell exchange", "UINT8", {
+        cell_exchange = define_bit_field("cell_exchange", "Cell exchange", "UINT8", {
             mask = 0x1F, doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
+        cell_number = define_bit_field("cell_number", "Cell number", "UINT8", {
+            mask = 0xFF, new_bytes = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        subscriber_country = define_masked("subscriber_country", "Subscriber country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "N, \"FuTln-Nationalität\".",
+        subscriber_country = define_bit_field("subscriber_country", "Subscriber country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "N, \"FuTln-Nationalität\".",
         }),
-        subscriber_exchange = define_masked("subscriber_exchange", "Subscriber exchange", "UINT8", {
+        subscriber_exchange = define_bit_field("subscriber_exchange", "Subscriber exchange", "UINT8", {
             mask = 0x1F, doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        subscriber_number = define_masked("subscriber_number", "Subscriber number", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
+        subscriber_number = define_bit_field("subscriber_number", "Subscriber number", "UINT16", {
+            mask = 0xFFFF, new_bytes = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
     }
     local runs = {
-        reserved1 = define_run({
+        from_reserved1 = define_run({
             f.reserved1, f.chip_card, f.overload_handling, f.repeated, f.extended_band, f.reserved2, f.security_code,
             f.cell_country, f.cell_exchange, f.cell_number, f.subscriber_country, f.subscriber_exchange,
             f.subscriber_number,
         }),
     }
-    types.registration = define_type({ label = "Registration", items = 15, size = 8 })
+    types.registration = define_type({ label = "Registration", max_items = 15, size = 8 })
 
     function types.registration.read(stream, tree)
         local self = setmetatable({
@@ -1182,7 +1198,7 @@ do -- futelg::registration
             subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.registration)
         do
-            local data, at = read_run(stream, tree, runs.reserved1)
+            local data, at = read_run(stream, tree, runs.from_reserved1)
             local word = byte(data, at + 4)
             self.cell_country = floor(word / 0x20)
             self.cell_exchange = word % 0x20
@@ -1190,156 +1206,162 @@ do -- futelg::registration
             word = byte(data, at + 6)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
-            self.subscriber_number = half_word_at(data, at + 6, BIG_ENDIAN)
+            self.subscriber_number = u2_at(data, at + 6, BIG_ENDIAN)
         end
         return self
     end
 
     function types.registration.summary(self)
-        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange) .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-" .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
+        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange)
+            .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-"
+            .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
     end
 end
 
-do -- futelg::card_registration
+do -- futelg::card_registration: Registration with authentication
     local f = {
-        reserved1 = define("card_registration.reserved1", "reserved1", "BOOLEAN"),
-        chip_card = define("chip_card", "Chip card", "BOOLEAN", {
+        reserved1 = define_field("card_registration.reserved1", "reserved1", "BOOLEAN"),
+        chip_card = define_field("chip_card", "Chip card", "BOOLEAN", {
             doc = "b, \"Chipkarten-FuTelG-Bit\". The phone takes chip cards.",
         }),
-        overload_handling = define("overload_handling", "Overload handling", "BOOLEAN", {
+        overload_handling = define_field("overload_handling", "Overload handling", "BOOLEAN", {
             doc = "R, \"Durchführung der Überlastbehandlung\".",
         }),
-        repeated = define("repeated", "Repeated", "BOOLEAN", {
+        repeated = define_field("repeated", "Repeated", "BOOLEAN", {
             doc = "L, \"Art der Signalisierung im OgK\". The telegram is a repetition.",
         }),
-        extended_band = define("extended_band", "Extended band", "BOOLEAN", {
+        extended_band = define_field("extended_band", "Extended band", "BOOLEAN", {
             doc = "w, \"Erweitertes Frequenzbandbit\". The phone can use the extended frequency band.",
         }),
-        card_id = define("card_id", "Card ID", "UINT8", { doc = "Q, \"Kartenkennung\"." }),
-        reserved2 = define("card_registration.reserved2", "reserved2", "BOOLEAN"),
-        manufacturer = define("manufacturer", "Manufacturer", "UINT8", { doc = "h, \"Herstellerkennung\"." }),
-        hardware_version = define("hardware_version", "Hardware version", "UINT8", {
+        card_id = define_field("card_id", "Card ID", "UINT8", { doc = "Q, \"Kartenkennung\"." }),
+        reserved2 = define_field("card_registration.reserved2", "reserved2", "BOOLEAN"),
+        manufacturer = define_field("manufacturer", "Manufacturer", "UINT8", { doc = "h, \"Herstellerkennung\"." }),
+        hardware_version = define_field("hardware_version", "Hardware version", "UINT8", {
             doc = "i, \"Hardwarestand\".",
         }),
-        software_version = define("software_version", "Software version", "UINT8", {
+        software_version = define_field("software_version", "Software version", "UINT8", {
             doc = "j, \"Softwarestand\".",
         }),
-        reserved3 = define("reserved3", "reserved3", "UINT8"),
-        security_code = define("security_code", "Security code", "UINT16", { doc = "V, \"Sicherungs-Code\"." }),
-        cell_country = define("cell_country", "Cell country", "UINT8", { doc = "I, \"FuZ-Nationalität\"." }),
-        cell_exchange = define("cell_exchange", "Cell exchange", "UINT8", {
+        reserved3 = define_field("reserved3", "reserved3", "UINT8"),
+        security_code = define_field("security_code", "Security code", "UINT16", {
+            doc = "V, \"Sicherungs-Code\".",
+        }),
+        cell_country = define_field("cell_country", "Cell country", "UINT8", { doc = "I, \"FuZ-Nationalität\"." }),
+        cell_exchange = define_field("cell_exchange", "Cell exchange", "UINT8", {
             doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        cell_number = define("cell_number", "Cell number", "UINT8", {
+        cell_number = define_field("cell_number", "Cell number", "UINT8", {
             doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        subscriber_country = define("subscriber_country", "Subscriber country", "UINT8", {
+        subscriber_country = define_field("subscriber_country", "Subscriber country", "UINT8", {
             doc = "N, \"FuTln-Nationalität\".",
         }),
-        subscriber_exchange = define("subscriber_exchange", "Subscriber exchange", "UINT8", {
+        subscriber_exchange = define_field("subscriber_exchange", "Subscriber exchange", "UINT8", {
             doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        subscriber_number = define("subscriber_number", "Subscriber number", "UINT16", {
+        subscriber_number = define_field("subscriber_number", "Subscriber number", "UINT16", {
             doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
     }
-    types.card_registration = define_type({ label = "Registration with authentication", items = 20 })
+    types.card_registration = define_type({ label = "Registration with authentication", max_items = 20 })
 
     function types.card_registration.read(stream, tree)
         local self = setmetatable({
             chip_card = nil, cell_country = nil, cell_exchange = nil, cell_number = nil, subscriber_country = nil,
             subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.card_registration)
-        bits(stream, tree, f.reserved1, 1, BIG_ENDIAN, is_set)
-        self.chip_card = bits(stream, tree, f.chip_card, 1, BIG_ENDIAN, is_set)
-        bits(stream, tree, f.overload_handling, 1, BIG_ENDIAN, is_set)
-        bits(stream, tree, f.repeated, 1, BIG_ENDIAN, is_set)
-        bits(stream, tree, f.extended_band, 1, BIG_ENDIAN, is_set)
+        loose_bits(stream, tree, f.reserved1, 1, BIG_ENDIAN, is_set)
+        self.chip_card = loose_bits(stream, tree, f.chip_card, 1, BIG_ENDIAN, is_set)
+        loose_bits(stream, tree, f.overload_handling, 1, BIG_ENDIAN, is_set)
+        loose_bits(stream, tree, f.repeated, 1, BIG_ENDIAN, is_set)
+        loose_bits(stream, tree, f.extended_band, 1, BIG_ENDIAN, is_set)
         if self.chip_card then
-            bits(stream, tree, f.card_id, 3, BIG_ENDIAN, tonumber)
+            loose_bits(stream, tree, f.card_id, 3, BIG_ENDIAN, tonumber)
         end
         if self.chip_card then
-            bits(stream, tree, f.reserved2, 1, BIG_ENDIAN, is_set)
+            loose_bits(stream, tree, f.reserved2, 1, BIG_ENDIAN, is_set)
         end
         if self.chip_card then
-            bits(stream, tree, f.manufacturer, 5, BIG_ENDIAN, tonumber)
+            loose_bits(stream, tree, f.manufacturer, 5, BIG_ENDIAN, tonumber)
         end
         if self.chip_card then
-            bits(stream, tree, f.hardware_version, 5, BIG_ENDIAN, tonumber)
+            loose_bits(stream, tree, f.hardware_version, 5, BIG_ENDIAN, tonumber)
         end
         if self.chip_card then
-            bits(stream, tree, f.software_version, 5, BIG_ENDIAN, tonumber)
+            loose_bits(stream, tree, f.software_version, 5, BIG_ENDIAN, tonumber)
         end
         if not self.chip_card then
-            bits(stream, tree, f.reserved3, 3, BIG_ENDIAN, tonumber)
+            loose_bits(stream, tree, f.reserved3, 3, BIG_ENDIAN, tonumber)
         end
         if not self.chip_card then
-            bits(stream, tree, f.security_code, 16, BIG_ENDIAN, tonumber)
+            loose_bits(stream, tree, f.security_code, 16, BIG_ENDIAN, tonumber)
         end
-        self.cell_country = bits(stream, tree, f.cell_country, 3, BIG_ENDIAN, tonumber)
-        self.cell_exchange = bits(stream, tree, f.cell_exchange, 5, BIG_ENDIAN, tonumber)
-        self.cell_number = bits(stream, tree, f.cell_number, 8, BIG_ENDIAN, tonumber)
-        self.subscriber_country = bits(stream, tree, f.subscriber_country, 3, BIG_ENDIAN, tonumber)
-        self.subscriber_exchange = bits(stream, tree, f.subscriber_exchange, 5, BIG_ENDIAN, tonumber)
-        self.subscriber_number = bits(stream, tree, f.subscriber_number, 16, BIG_ENDIAN, tonumber)
+        self.cell_country = loose_bits(stream, tree, f.cell_country, 3, BIG_ENDIAN, tonumber)
+        self.cell_exchange = loose_bits(stream, tree, f.cell_exchange, 5, BIG_ENDIAN, tonumber)
+        self.cell_number = loose_bits(stream, tree, f.cell_number, 8, BIG_ENDIAN, tonumber)
+        self.subscriber_country = loose_bits(stream, tree, f.subscriber_country, 3, BIG_ENDIAN, tonumber)
+        self.subscriber_exchange = loose_bits(stream, tree, f.subscriber_exchange, 5, BIG_ENDIAN, tonumber)
+        self.subscriber_number = loose_bits(stream, tree, f.subscriber_number, 16, BIG_ENDIAN, tonumber)
         stream.spare_at = false
         return self
     end
 
     function types.card_registration.summary(self)
-        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange) .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-" .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
+        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange)
+            .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-"
+            .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
     end
 end
 
-do -- futelg::call_transfer
+do -- futelg::call_transfer: Call transfer
     local f = {
-        special_call = define_masked("special_call", "Special call", "BOOLEAN", {
-            mask = 0x80, step = 1, display = 8, doc = "S, \"Sonderruf\".",
+        special_call = define_bit_field("special_call", "Special call", "BOOLEAN", {
+            mask = 0x80, new_bytes = 1, display = 8, doc = "S, \"Sonderruf\".",
         }),
-        chip_card = define_masked("chip_card", "Chip card", "BOOLEAN", {
+        chip_card = define_bit_field("chip_card", "Chip card", "BOOLEAN", {
             mask = 0x40, display = 8, doc = "b, \"Chipkarten-FuTelG-Bit\". The phone takes chip cards.",
         }),
-        overload_handling = define_masked("overload_handling", "Overload handling", "BOOLEAN", {
+        overload_handling = define_bit_field("overload_handling", "Overload handling", "BOOLEAN", {
             mask = 0x20, display = 8, doc = "R, \"Durchführung der Überlastbehandlung\".",
         }),
-        repeated = define_masked("repeated", "Repeated", "BOOLEAN", {
+        repeated = define_bit_field("repeated", "Repeated", "BOOLEAN", {
             mask = 0x10, display = 8, doc = "L, \"Art der Signalisierung im OgK\". The telegram is a repetition.",
         }),
-        extended_band = define_masked("extended_band", "Extended band", "BOOLEAN", {
+        extended_band = define_bit_field("extended_band", "Extended band", "BOOLEAN", {
             mask = 0x08, display = 8,
             doc = "w, \"Erweitertes Frequenzbandbit\". The phone can use the extended frequency band.",
         }),
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", { mask = 0x07 }),
-        security_code = define_masked("security_code", "Security code", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "V, \"Sicherungs-Code\".",
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT8", { mask = 0x07 }),
+        security_code = define_bit_field("security_code", "Security code", "UINT16", {
+            mask = 0xFFFF, new_bytes = 2, doc = "V, \"Sicherungs-Code\".",
         }),
-        cell_country = define_masked("cell_country", "Cell country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "I, \"FuZ-Nationalität\".",
+        cell_country = define_bit_field("cell_country", "Cell country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "I, \"FuZ-Nationalität\".",
         }),
-        cell_exchange = define_masked("cell_exchange", "Cell exchange", "UINT8", {
+        cell_exchange = define_bit_field("cell_exchange", "Cell exchange", "UINT8", {
             mask = 0x1F, doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
+        cell_number = define_bit_field("cell_number", "Cell number", "UINT8", {
+            mask = 0xFF, new_bytes = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        subscriber_country = define_masked("subscriber_country", "Subscriber country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "N, \"FuTln-Nationalität\".",
+        subscriber_country = define_bit_field("subscriber_country", "Subscriber country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "N, \"FuTln-Nationalität\".",
         }),
-        subscriber_exchange = define_masked("subscriber_exchange", "Subscriber exchange", "UINT8", {
+        subscriber_exchange = define_bit_field("subscriber_exchange", "Subscriber exchange", "UINT8", {
             mask = 0x1F, doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        subscriber_number = define_masked("subscriber_number", "Subscriber number", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
+        subscriber_number = define_bit_field("subscriber_number", "Subscriber number", "UINT16", {
+            mask = 0xFFFF, new_bytes = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
     }
     local runs = {
-        special_call = define_run({
+        from_special_call = define_run({
             f.special_call, f.chip_card, f.overload_handling, f.repeated, f.extended_band, f.reserved1, f.security_code,
             f.cell_country, f.cell_exchange, f.cell_number, f.subscriber_country, f.subscriber_exchange,
             f.subscriber_number,
         }),
     }
-    types.call_transfer = define_type({ label = "Call transfer", items = 15, size = 8 })
+    types.call_transfer = define_type({ label = "Call transfer", max_items = 15, size = 8 })
 
     function types.call_transfer.read(stream, tree)
         local self = setmetatable({
@@ -1347,7 +1369,7 @@ do -- futelg::call_transfer
             subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.call_transfer)
         do
-            local data, at = read_run(stream, tree, runs.special_call)
+            local data, at = read_run(stream, tree, runs.from_special_call)
             local word = byte(data, at + 4)
             self.cell_country = floor(word / 0x20)
             self.cell_exchange = word % 0x20
@@ -1355,153 +1377,159 @@ do -- futelg::call_transfer
             word = byte(data, at + 6)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
-            self.subscriber_number = half_word_at(data, at + 6, BIG_ENDIAN)
+            self.subscriber_number = u2_at(data, at + 6, BIG_ENDIAN)
         end
         return self
     end
 
     function types.call_transfer.summary(self)
-        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange) .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-" .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
+        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange)
+            .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-"
+            .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
     end
 end
 
-do -- futelg::card_call_transfer
+do -- futelg::card_call_transfer: Call transfer with authentication
     local f = {
-        special_call = define("special_call", "Special call", "BOOLEAN", { doc = "S, \"Sonderruf\"." }),
-        chip_card = define("chip_card", "Chip card", "BOOLEAN", {
+        special_call = define_field("special_call", "Special call", "BOOLEAN", { doc = "S, \"Sonderruf\"." }),
+        chip_card = define_field("chip_card", "Chip card", "BOOLEAN", {
             doc = "b, \"Chipkarten-FuTelG-Bit\". The phone takes chip cards.",
         }),
-        overload_handling = define("overload_handling", "Overload handling", "BOOLEAN", {
+        overload_handling = define_field("overload_handling", "Overload handling", "BOOLEAN", {
             doc = "R, \"Durchführung der Überlastbehandlung\".",
         }),
-        repeated = define("repeated", "Repeated", "BOOLEAN", {
+        repeated = define_field("repeated", "Repeated", "BOOLEAN", {
             doc = "L, \"Art der Signalisierung im OgK\". The telegram is a repetition.",
         }),
-        extended_band = define("extended_band", "Extended band", "BOOLEAN", {
+        extended_band = define_field("extended_band", "Extended band", "BOOLEAN", {
             doc = "w, \"Erweitertes Frequenzbandbit\". The phone can use the extended frequency band.",
         }),
-        card_id = define("card_id", "Card ID", "UINT8", { doc = "Q, \"Kartenkennung\"." }),
-        reserved1 = define("card_call_transfer.reserved1", "reserved1", "BOOLEAN"),
-        manufacturer = define("manufacturer", "Manufacturer", "UINT8", { doc = "h, \"Herstellerkennung\"." }),
-        hardware_version = define("hardware_version", "Hardware version", "UINT8", {
+        card_id = define_field("card_id", "Card ID", "UINT8", { doc = "Q, \"Kartenkennung\"." }),
+        reserved1 = define_field("card_call_transfer.reserved1", "reserved1", "BOOLEAN"),
+        manufacturer = define_field("manufacturer", "Manufacturer", "UINT8", { doc = "h, \"Herstellerkennung\"." }),
+        hardware_version = define_field("hardware_version", "Hardware version", "UINT8", {
             doc = "i, \"Hardwarestand\".",
         }),
-        software_version = define("software_version", "Software version", "UINT8", {
+        software_version = define_field("software_version", "Software version", "UINT8", {
             doc = "j, \"Softwarestand\".",
         }),
-        reserved2 = define("reserved2", "reserved2", "UINT8"),
-        security_code = define("security_code", "Security code", "UINT16", { doc = "V, \"Sicherungs-Code\"." }),
-        cell_country = define("cell_country", "Cell country", "UINT8", { doc = "I, \"FuZ-Nationalität\"." }),
-        cell_exchange = define("cell_exchange", "Cell exchange", "UINT8", {
+        reserved2 = define_field("reserved2", "reserved2", "UINT8"),
+        security_code = define_field("security_code", "Security code", "UINT16", {
+            doc = "V, \"Sicherungs-Code\".",
+        }),
+        cell_country = define_field("cell_country", "Cell country", "UINT8", { doc = "I, \"FuZ-Nationalität\"." }),
+        cell_exchange = define_field("cell_exchange", "Cell exchange", "UINT8", {
             doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        cell_number = define("cell_number", "Cell number", "UINT8", {
+        cell_number = define_field("cell_number", "Cell number", "UINT8", {
             doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        subscriber_country = define("subscriber_country", "Subscriber country", "UINT8", {
+        subscriber_country = define_field("subscriber_country", "Subscriber country", "UINT8", {
             doc = "N, \"FuTln-Nationalität\".",
         }),
-        subscriber_exchange = define("subscriber_exchange", "Subscriber exchange", "UINT8", {
+        subscriber_exchange = define_field("subscriber_exchange", "Subscriber exchange", "UINT8", {
             doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        subscriber_number = define("subscriber_number", "Subscriber number", "UINT16", {
+        subscriber_number = define_field("subscriber_number", "Subscriber number", "UINT16", {
             doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
     }
-    types.card_call_transfer = define_type({ label = "Call transfer with authentication", items = 20 })
+    types.card_call_transfer = define_type({ label = "Call transfer with authentication", max_items = 20 })
 
     function types.card_call_transfer.read(stream, tree)
         local self = setmetatable({
             chip_card = nil, cell_country = nil, cell_exchange = nil, cell_number = nil, subscriber_country = nil,
             subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.card_call_transfer)
-        bits(stream, tree, f.special_call, 1, BIG_ENDIAN, is_set)
-        self.chip_card = bits(stream, tree, f.chip_card, 1, BIG_ENDIAN, is_set)
-        bits(stream, tree, f.overload_handling, 1, BIG_ENDIAN, is_set)
-        bits(stream, tree, f.repeated, 1, BIG_ENDIAN, is_set)
-        bits(stream, tree, f.extended_band, 1, BIG_ENDIAN, is_set)
+        loose_bits(stream, tree, f.special_call, 1, BIG_ENDIAN, is_set)
+        self.chip_card = loose_bits(stream, tree, f.chip_card, 1, BIG_ENDIAN, is_set)
+        loose_bits(stream, tree, f.overload_handling, 1, BIG_ENDIAN, is_set)
+        loose_bits(stream, tree, f.repeated, 1, BIG_ENDIAN, is_set)
+        loose_bits(stream, tree, f.extended_band, 1, BIG_ENDIAN, is_set)
         if self.chip_card then
-            bits(stream, tree, f.card_id, 3, BIG_ENDIAN, tonumber)
+            loose_bits(stream, tree, f.card_id, 3, BIG_ENDIAN, tonumber)
         end
         if self.chip_card then
-            bits(stream, tree, f.reserved1, 1, BIG_ENDIAN, is_set)
+            loose_bits(stream, tree, f.reserved1, 1, BIG_ENDIAN, is_set)
         end
         if self.chip_card then
-            bits(stream, tree, f.manufacturer, 5, BIG_ENDIAN, tonumber)
+            loose_bits(stream, tree, f.manufacturer, 5, BIG_ENDIAN, tonumber)
         end
         if self.chip_card then
-            bits(stream, tree, f.hardware_version, 5, BIG_ENDIAN, tonumber)
+            loose_bits(stream, tree, f.hardware_version, 5, BIG_ENDIAN, tonumber)
         end
         if self.chip_card then
-            bits(stream, tree, f.software_version, 5, BIG_ENDIAN, tonumber)
+            loose_bits(stream, tree, f.software_version, 5, BIG_ENDIAN, tonumber)
         end
         if not self.chip_card then
-            bits(stream, tree, f.reserved2, 3, BIG_ENDIAN, tonumber)
+            loose_bits(stream, tree, f.reserved2, 3, BIG_ENDIAN, tonumber)
         end
         if not self.chip_card then
-            bits(stream, tree, f.security_code, 16, BIG_ENDIAN, tonumber)
+            loose_bits(stream, tree, f.security_code, 16, BIG_ENDIAN, tonumber)
         end
-        self.cell_country = bits(stream, tree, f.cell_country, 3, BIG_ENDIAN, tonumber)
-        self.cell_exchange = bits(stream, tree, f.cell_exchange, 5, BIG_ENDIAN, tonumber)
-        self.cell_number = bits(stream, tree, f.cell_number, 8, BIG_ENDIAN, tonumber)
-        self.subscriber_country = bits(stream, tree, f.subscriber_country, 3, BIG_ENDIAN, tonumber)
-        self.subscriber_exchange = bits(stream, tree, f.subscriber_exchange, 5, BIG_ENDIAN, tonumber)
-        self.subscriber_number = bits(stream, tree, f.subscriber_number, 16, BIG_ENDIAN, tonumber)
+        self.cell_country = loose_bits(stream, tree, f.cell_country, 3, BIG_ENDIAN, tonumber)
+        self.cell_exchange = loose_bits(stream, tree, f.cell_exchange, 5, BIG_ENDIAN, tonumber)
+        self.cell_number = loose_bits(stream, tree, f.cell_number, 8, BIG_ENDIAN, tonumber)
+        self.subscriber_country = loose_bits(stream, tree, f.subscriber_country, 3, BIG_ENDIAN, tonumber)
+        self.subscriber_exchange = loose_bits(stream, tree, f.subscriber_exchange, 5, BIG_ENDIAN, tonumber)
+        self.subscriber_number = loose_bits(stream, tree, f.subscriber_number, 16, BIG_ENDIAN, tonumber)
         stream.spare_at = false
         return self
     end
 
     function types.card_call_transfer.summary(self)
-        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange) .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-" .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
+        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange)
+            .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-"
+            .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
     end
 end
 
-do -- futelg::phone_request
+do -- futelg::phone_request: Phone request
     local f = {
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", { mask = 0xC0, step = 1 }),
-        overload_handling = define_masked("overload_handling", "Overload handling", "BOOLEAN", {
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT8", { mask = 0xC0, new_bytes = 1 }),
+        overload_handling = define_bit_field("overload_handling", "Overload handling", "BOOLEAN", {
             mask = 0x20, display = 8, doc = "R, \"Durchführung der Überlastbehandlung\".",
         }),
-        repeated = define_masked("repeated", "Repeated", "BOOLEAN", {
+        repeated = define_bit_field("repeated", "Repeated", "BOOLEAN", {
             mask = 0x10, display = 8, doc = "L, \"Art der Signalisierung im OgK\". The telegram is a repetition.",
         }),
-        reserved2 = define_masked("reserved2", "reserved2", "UINT16", { mask = 0xF80, step = 1 }),
-        manufacturer = define_masked("manufacturer", "Manufacturer", "UINT8", {
+        reserved2 = define_bit_field("reserved2", "reserved2", "UINT16", { mask = 0xF80, new_bytes = 1 }),
+        manufacturer = define_bit_field("manufacturer", "Manufacturer", "UINT8", {
             mask = 0x7C, doc = "h, \"Herstellerkennung\".",
         }),
-        hardware_version = define_masked("hardware_version", "Hardware version", "UINT16", {
-            mask = 0x3E0, step = 1, doc = "i, \"Hardwarestand\".",
+        hardware_version = define_bit_field("hardware_version", "Hardware version", "UINT16", {
+            mask = 0x3E0, new_bytes = 1, doc = "i, \"Hardwarestand\".",
         }),
-        software_version = define_masked("software_version", "Software version", "UINT8", {
+        software_version = define_bit_field("software_version", "Software version", "UINT8", {
             mask = 0x1F, doc = "j, \"Softwarestand\".",
         }),
-        cell_country = define_masked("cell_country", "Cell country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "I, \"FuZ-Nationalität\".",
+        cell_country = define_bit_field("cell_country", "Cell country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "I, \"FuZ-Nationalität\".",
         }),
-        cell_exchange = define_masked("cell_exchange", "Cell exchange", "UINT8", {
+        cell_exchange = define_bit_field("cell_exchange", "Cell exchange", "UINT8", {
             mask = 0x1F, doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
+        cell_number = define_bit_field("cell_number", "Cell number", "UINT8", {
+            mask = 0xFF, new_bytes = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        subscriber_country = define_masked("subscriber_country", "Subscriber country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "N, \"FuTln-Nationalität\".",
+        subscriber_country = define_bit_field("subscriber_country", "Subscriber country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "N, \"FuTln-Nationalität\".",
         }),
-        subscriber_exchange = define_masked("subscriber_exchange", "Subscriber exchange", "UINT8", {
+        subscriber_exchange = define_bit_field("subscriber_exchange", "Subscriber exchange", "UINT8", {
             mask = 0x1F, doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        subscriber_number = define_masked("subscriber_number", "Subscriber number", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
+        subscriber_number = define_bit_field("subscriber_number", "Subscriber number", "UINT16", {
+            mask = 0xFFFF, new_bytes = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
     }
     local runs = {
-        reserved1 = define_run({
+        from_reserved1 = define_run({
             f.reserved1, f.overload_handling, f.repeated, f.reserved2, f.manufacturer, f.hardware_version,
             f.software_version, f.cell_country, f.cell_exchange, f.cell_number, f.subscriber_country,
             f.subscriber_exchange, f.subscriber_number,
         }),
     }
-    types.phone_request = define_type({ label = "Phone request", items = 15, size = 8 })
+    types.phone_request = define_type({ label = "Phone request", max_items = 15, size = 8 })
 
     function types.phone_request.read(stream, tree)
         local self = setmetatable({
@@ -1509,7 +1537,7 @@ do -- futelg::phone_request
             subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.phone_request)
         do
-            local data, at = read_run(stream, tree, runs.reserved1)
+            local data, at = read_run(stream, tree, runs.from_reserved1)
             local word = byte(data, at + 4)
             self.cell_country = floor(word / 0x20)
             self.cell_exchange = word % 0x20
@@ -1517,68 +1545,70 @@ do -- futelg::phone_request
             word = byte(data, at + 6)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
-            self.subscriber_number = half_word_at(data, at + 6, BIG_ENDIAN)
+            self.subscriber_number = u2_at(data, at + 6, BIG_ENDIAN)
         end
         return self
     end
 
     function types.phone_request.summary(self)
-        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange) .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-" .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
+        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange)
+            .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-"
+            .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
     end
 end
 
-do -- futelg::call_request
+do -- futelg::call_request: Call request
     local f = {
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", { mask = 0xC0, step = 1 }),
-        overload_handling = define_masked("overload_handling", "Overload handling", "BOOLEAN", {
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT8", { mask = 0xC0, new_bytes = 1 }),
+        overload_handling = define_bit_field("overload_handling", "Overload handling", "BOOLEAN", {
             mask = 0x20, display = 8, doc = "R, \"Durchführung der Überlastbehandlung\".",
         }),
-        repeated = define_masked("repeated", "Repeated", "BOOLEAN", {
+        repeated = define_bit_field("repeated", "Repeated", "BOOLEAN", {
             mask = 0x10, display = 8, doc = "L, \"Art der Signalisierung im OgK\". The telegram is a repetition.",
         }),
-        reserved2 = define_masked("reserved2", "reserved2", "UINT8", { mask = 0x0C }),
-        queue_state = define_masked("queue_state", "Queue state", "UINT8", {
+        reserved2 = define_bit_field("reserved2", "reserved2", "UINT8", { mask = 0x0C }),
+        queue_state = define_bit_field("queue_state", "Queue state", "UINT8", {
             mask = 0x03, names = enums.queue_state, doc = "W, \"WS-Kennung\".",
         }),
-        reserved3 = define_masked("reserved3", "reserved3", "UINT8", {
-            mask = 0x80, step = 1, truth = true, names = TRUTHS,
+        reserved3 = define_bit_field("reserved3", "reserved3", "UINT8", {
+            mask = 0x80, new_bytes = 1, truth = true, names = TRUTHS,
         }),
-        manufacturer = define_masked("manufacturer", "Manufacturer", "UINT8", {
+        manufacturer = define_bit_field("manufacturer", "Manufacturer", "UINT8", {
             mask = 0x7C, doc = "h, \"Herstellerkennung\".",
         }),
-        hardware_version = define_masked("hardware_version", "Hardware version", "UINT16", {
-            mask = 0x3E0, step = 1, doc = "i, \"Hardwarestand\".",
+        hardware_version = define_bit_field("hardware_version", "Hardware version", "UINT16", {
+            mask = 0x3E0, new_bytes = 1, doc = "i, \"Hardwarestand\".",
         }),
-        software_version = define_masked("software_version", "Software version", "UINT8", {
+        software_version = define_bit_field("software_version", "Software version", "UINT8", {
             mask = 0x1F, doc = "j, \"Softwarestand\".",
         }),
-        cell_country = define_masked("cell_country", "Cell country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "I, \"FuZ-Nationalität\".",
+        cell_country = define_bit_field("cell_country", "Cell country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "I, \"FuZ-Nationalität\".",
         }),
-        cell_exchange = define_masked("cell_exchange", "Cell exchange", "UINT8", {
+        cell_exchange = define_bit_field("cell_exchange", "Cell exchange", "UINT8", {
             mask = 0x1F, doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
+        cell_number = define_bit_field("cell_number", "Cell number", "UINT8", {
+            mask = 0xFF, new_bytes = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        subscriber_country = define_masked("subscriber_country", "Subscriber country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "N, \"FuTln-Nationalität\".",
+        subscriber_country = define_bit_field("subscriber_country", "Subscriber country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "N, \"FuTln-Nationalität\".",
         }),
-        subscriber_exchange = define_masked("subscriber_exchange", "Subscriber exchange", "UINT8", {
+        subscriber_exchange = define_bit_field("subscriber_exchange", "Subscriber exchange", "UINT8", {
             mask = 0x1F, doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        subscriber_number = define_masked("subscriber_number", "Subscriber number", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
+        subscriber_number = define_bit_field("subscriber_number", "Subscriber number", "UINT16", {
+            mask = 0xFFFF, new_bytes = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
     }
     local runs = {
-        reserved1 = define_run({
+        from_reserved1 = define_run({
             f.reserved1, f.overload_handling, f.repeated, f.reserved2, f.queue_state, f.reserved3, f.manufacturer,
             f.hardware_version, f.software_version, f.cell_country, f.cell_exchange, f.cell_number, f.subscriber_country,
             f.subscriber_exchange, f.subscriber_number,
         }),
     }
-    types.call_request = define_type({ label = "Call request", items = 17, size = 8 })
+    types.call_request = define_type({ label = "Call request", max_items = 17, size = 8 })
 
     function types.call_request.read(stream, tree)
         local self = setmetatable({
@@ -1586,7 +1616,7 @@ do -- futelg::call_request
             subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.call_request)
         do
-            local data, at = read_run(stream, tree, runs.reserved1)
+            local data, at = read_run(stream, tree, runs.from_reserved1)
             local word = byte(data, at + 4)
             self.cell_country = floor(word / 0x20)
             self.cell_exchange = word % 0x20
@@ -1594,45 +1624,47 @@ do -- futelg::call_request
             word = byte(data, at + 6)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
-            self.subscriber_number = half_word_at(data, at + 6, BIG_ENDIAN)
+            self.subscriber_number = u2_at(data, at + 6, BIG_ENDIAN)
         end
         return self
     end
 
     function types.call_request.summary(self)
-        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange) .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-" .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
+        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange)
+            .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-"
+            .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
     end
 end
 
-do -- futelg::presence_reply
+do -- futelg::presence_reply: Presence reply
     local f = {
-        reserved1 = define_masked("reserved1", "reserved1", "UINT24", { mask = 0xFFFFFF, step = 3 }),
-        cell_country = define_masked("cell_country", "Cell country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "I, \"FuZ-Nationalität\".",
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT24", { mask = 0xFFFFFF, new_bytes = 3 }),
+        cell_country = define_bit_field("cell_country", "Cell country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "I, \"FuZ-Nationalität\".",
         }),
-        cell_exchange = define_masked("cell_exchange", "Cell exchange", "UINT8", {
+        cell_exchange = define_bit_field("cell_exchange", "Cell exchange", "UINT8", {
             mask = 0x1F, doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
+        cell_number = define_bit_field("cell_number", "Cell number", "UINT8", {
+            mask = 0xFF, new_bytes = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        subscriber_country = define_masked("subscriber_country", "Subscriber country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "N, \"FuTln-Nationalität\".",
+        subscriber_country = define_bit_field("subscriber_country", "Subscriber country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "N, \"FuTln-Nationalität\".",
         }),
-        subscriber_exchange = define_masked("subscriber_exchange", "Subscriber exchange", "UINT8", {
+        subscriber_exchange = define_bit_field("subscriber_exchange", "Subscriber exchange", "UINT8", {
             mask = 0x1F, doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        subscriber_number = define_masked("subscriber_number", "Subscriber number", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
+        subscriber_number = define_bit_field("subscriber_number", "Subscriber number", "UINT16", {
+            mask = 0xFFFF, new_bytes = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
     }
     local runs = {
-        reserved1 = define_run({
+        from_reserved1 = define_run({
             f.reserved1, f.cell_country, f.cell_exchange, f.cell_number, f.subscriber_country, f.subscriber_exchange,
             f.subscriber_number,
         }),
     }
-    types.presence_reply = define_type({ label = "Presence reply", items = 9, size = 8 })
+    types.presence_reply = define_type({ label = "Presence reply", max_items = 9, size = 8 })
 
     function types.presence_reply.read(stream, tree)
         local self = setmetatable({
@@ -1640,7 +1672,7 @@ do -- futelg::presence_reply
             subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.presence_reply)
         do
-            local data, at = read_run(stream, tree, runs.reserved1)
+            local data, at = read_run(stream, tree, runs.from_reserved1)
             local word = byte(data, at + 4)
             self.cell_country = floor(word / 0x20)
             self.cell_exchange = word % 0x20
@@ -1648,24 +1680,26 @@ do -- futelg::presence_reply
             word = byte(data, at + 6)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
-            self.subscriber_number = half_word_at(data, at + 6, BIG_ENDIAN)
+            self.subscriber_number = u2_at(data, at + 6, BIG_ENDIAN)
         end
         return self
     end
 
     function types.presence_reply.summary(self)
-        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange) .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-" .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
+        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange)
+            .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-"
+            .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
     end
 end
 
-do -- futelg::dialling
+do -- futelg::dialling: Dialling
     local f = {
-        dialled_digits = define("dialled_digits", "Dialled digits", "STRING", {
+        dialled_digits = define_field("dialled_digits", "Dialled digits", "STRING", {
             convert = packed_digits("0123456789A*#DEF", 15, "0"),
             doc = "X, \"Wahlziffern\". Up to 15 digits, or 16 if the first is 0.",
         }),
     }
-    types.dialling = define_type({ label = "Dialling", items = 3, size = 8 })
+    types.dialling = define_type({ label = "Dialling", max_items = 3, size = 8 })
 
     function types.dialling.read(stream, tree)
         local self = setmetatable({ dialled_digits = nil, _summary = nil }, types.dialling)
@@ -1678,44 +1712,44 @@ do -- futelg::dialling
     end
 end
 
-do -- futelg::phone_signal
+do -- futelg::phone_signal: Phone signal
     local f = {
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", { mask = 0xFC, step = 1 }),
-        reduced_accuracy = define_masked("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT8", { mask = 0xFC, new_bytes = 1 }),
+        reduced_accuracy = define_bit_field("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
             mask = 0x02, display = 8,
             doc = "d, \"Bedingte Genauigkeit der FuFSt\". For synchronising the stations; a phone echoes it.",
         }),
-        power_adjust = define_masked("power_adjust", "Power adjustment", "UINT8", {
+        power_adjust = define_bit_field("power_adjust", "Power adjustment", "UINT8", {
             mask = 0x01, names = enums.power_adjust,
             doc = "J, \"Sendeleistungsanpassung\". A railway phone ignores it, and always sends 1.",
         }),
-        reserved2 = define_masked("reserved2", "reserved2", "UINT16", { mask = 0xFFFF, step = 2 }),
-        cell_country = define_masked("cell_country", "Cell country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "I, \"FuZ-Nationalität\".",
+        reserved2 = define_bit_field("reserved2", "reserved2", "UINT16", { mask = 0xFFFF, new_bytes = 2 }),
+        cell_country = define_bit_field("cell_country", "Cell country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "I, \"FuZ-Nationalität\".",
         }),
-        cell_exchange = define_masked("cell_exchange", "Cell exchange", "UINT8", {
+        cell_exchange = define_bit_field("cell_exchange", "Cell exchange", "UINT8", {
             mask = 0x1F, doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
+        cell_number = define_bit_field("cell_number", "Cell number", "UINT8", {
+            mask = 0xFF, new_bytes = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        subscriber_country = define_masked("subscriber_country", "Subscriber country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "N, \"FuTln-Nationalität\".",
+        subscriber_country = define_bit_field("subscriber_country", "Subscriber country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "N, \"FuTln-Nationalität\".",
         }),
-        subscriber_exchange = define_masked("subscriber_exchange", "Subscriber exchange", "UINT8", {
+        subscriber_exchange = define_bit_field("subscriber_exchange", "Subscriber exchange", "UINT8", {
             mask = 0x1F, doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        subscriber_number = define_masked("subscriber_number", "Subscriber number", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
+        subscriber_number = define_bit_field("subscriber_number", "Subscriber number", "UINT16", {
+            mask = 0xFFFF, new_bytes = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
     }
     local runs = {
-        reserved1 = define_run({
+        from_reserved1 = define_run({
             f.reserved1, f.reduced_accuracy, f.power_adjust, f.reserved2, f.cell_country, f.cell_exchange, f.cell_number,
             f.subscriber_country, f.subscriber_exchange, f.subscriber_number,
         }),
     }
-    types.phone_signal = define_type({ label = "Phone signal", items = 12, size = 8 })
+    types.phone_signal = define_type({ label = "Phone signal", max_items = 12, size = 8 })
 
     function types.phone_signal.read(stream, tree)
         local self = setmetatable({
@@ -1723,7 +1757,7 @@ do -- futelg::phone_signal
             subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.phone_signal)
         do
-            local data, at = read_run(stream, tree, runs.reserved1)
+            local data, at = read_run(stream, tree, runs.from_reserved1)
             local word = byte(data, at + 4)
             self.cell_country = floor(word / 0x20)
             self.cell_exchange = word % 0x20
@@ -1731,58 +1765,60 @@ do -- futelg::phone_signal
             word = byte(data, at + 6)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
-            self.subscriber_number = half_word_at(data, at + 6, BIG_ENDIAN)
+            self.subscriber_number = u2_at(data, at + 6, BIG_ENDIAN)
         end
         return self
     end
 
     function types.phone_signal.summary(self)
-        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange) .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-" .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
+        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange)
+            .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-"
+            .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
     end
 end
 
-do -- futelg::phone_hold
+do -- futelg::phone_hold: Phone hold
     local f = {
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", { mask = 0xFC, step = 1 }),
-        reduced_accuracy = define_masked("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT8", { mask = 0xFC, new_bytes = 1 }),
+        reduced_accuracy = define_bit_field("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
             mask = 0x02, display = 8,
             doc = "d, \"Bedingte Genauigkeit der FuFSt\". For synchronising the stations; a phone echoes it.",
         }),
-        power_adjust = define_masked("power_adjust", "Power adjustment", "UINT8", {
+        power_adjust = define_bit_field("power_adjust", "Power adjustment", "UINT8", {
             mask = 0x01, names = enums.power_adjust,
             doc = "J, \"Sendeleistungsanpassung\". A railway phone ignores it, and always sends 1.",
         }),
-        reserved2 = define_masked("reserved2", "reserved2", "UINT8", { mask = 0xFF, step = 1 }),
-        distance = define_masked("distance", "Distance", "UINT8", {
-            mask = 0xFF, step = 1,
+        reserved2 = define_bit_field("reserved2", "reserved2", "UINT8", { mask = 0xFF, new_bytes = 1 }),
+        distance = define_bit_field("distance", "Distance", "UINT8", {
+            mask = 0xFF, new_bytes = 1,
             doc = "e, \"Entfernung\". For check measurements; a phone echoes what the station sent.",
         }),
-        cell_country = define_masked("cell_country", "Cell country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "I, \"FuZ-Nationalität\".",
+        cell_country = define_bit_field("cell_country", "Cell country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "I, \"FuZ-Nationalität\".",
         }),
-        cell_exchange = define_masked("cell_exchange", "Cell exchange", "UINT8", {
+        cell_exchange = define_bit_field("cell_exchange", "Cell exchange", "UINT8", {
             mask = 0x1F, doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
+        cell_number = define_bit_field("cell_number", "Cell number", "UINT8", {
+            mask = 0xFF, new_bytes = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        subscriber_country = define_masked("subscriber_country", "Subscriber country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "N, \"FuTln-Nationalität\".",
+        subscriber_country = define_bit_field("subscriber_country", "Subscriber country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "N, \"FuTln-Nationalität\".",
         }),
-        subscriber_exchange = define_masked("subscriber_exchange", "Subscriber exchange", "UINT8", {
+        subscriber_exchange = define_bit_field("subscriber_exchange", "Subscriber exchange", "UINT8", {
             mask = 0x1F, doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        subscriber_number = define_masked("subscriber_number", "Subscriber number", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
+        subscriber_number = define_bit_field("subscriber_number", "Subscriber number", "UINT16", {
+            mask = 0xFFFF, new_bytes = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
     }
     local runs = {
-        reserved1 = define_run({
+        from_reserved1 = define_run({
             f.reserved1, f.reduced_accuracy, f.power_adjust, f.reserved2, f.distance, f.cell_country, f.cell_exchange,
             f.cell_number, f.subscriber_country, f.subscriber_exchange, f.subscriber_number,
         }),
     }
-    types.phone_hold = define_type({ label = "Phone hold", items = 13, size = 8 })
+    types.phone_hold = define_type({ label = "Phone hold", max_items = 13, size = 8 })
 
     function types.phone_hold.read(stream, tree)
         local self = setmetatable({
@@ -1790,7 +1826,7 @@ do -- futelg::phone_hold
             subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.phone_hold)
         do
-            local data, at = read_run(stream, tree, runs.reserved1)
+            local data, at = read_run(stream, tree, runs.from_reserved1)
             local word = byte(data, at + 4)
             self.cell_country = floor(word / 0x20)
             self.cell_exchange = word % 0x20
@@ -1798,61 +1834,63 @@ do -- futelg::phone_hold
             word = byte(data, at + 6)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
-            self.subscriber_number = half_word_at(data, at + 6, BIG_ENDIAN)
+            self.subscriber_number = u2_at(data, at + 6, BIG_ENDIAN)
         end
         return self
     end
 
     function types.phone_hold.summary(self)
-        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange) .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-" .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
+        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange)
+            .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-"
+            .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
     end
 end
 
-do -- futelg::phone_connect
+do -- futelg::phone_connect: Phone connect
     local f = {
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", { mask = 0xFC, step = 1 }),
-        reduced_accuracy = define_masked("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT8", { mask = 0xFC, new_bytes = 1 }),
+        reduced_accuracy = define_bit_field("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
             mask = 0x02, display = 8,
             doc = "d, \"Bedingte Genauigkeit der FuFSt\". For synchronising the stations; a phone echoes it.",
         }),
-        power_adjust = define_masked("power_adjust", "Power adjustment", "UINT8", {
+        power_adjust = define_bit_field("power_adjust", "Power adjustment", "UINT8", {
             mask = 0x01, names = enums.power_adjust,
             doc = "J, \"Sendeleistungsanpassung\". A railway phone ignores it, and always sends 1.",
         }),
-        speech_mode = define_masked("speech_mode", "Speech mode", "UINT8", {
-            mask = 0xC0, step = 1, names = enums.speech_mode, doc = "B, \"Betriebsart\".",
+        speech_mode = define_bit_field("speech_mode", "Speech mode", "UINT8", {
+            mask = 0xC0, new_bytes = 1, names = enums.speech_mode, doc = "B, \"Betriebsart\".",
         }),
-        reserved2 = define_masked("reserved2", "reserved2", "UINT8", { mask = 0x3F }),
-        distance = define_masked("distance", "Distance", "UINT8", {
-            mask = 0xFF, step = 1,
+        reserved2 = define_bit_field("reserved2", "reserved2", "UINT8", { mask = 0x3F }),
+        distance = define_bit_field("distance", "Distance", "UINT8", {
+            mask = 0xFF, new_bytes = 1,
             doc = "e, \"Entfernung\". For check measurements; a phone echoes what the station sent.",
         }),
-        cell_country = define_masked("cell_country", "Cell country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "I, \"FuZ-Nationalität\".",
+        cell_country = define_bit_field("cell_country", "Cell country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "I, \"FuZ-Nationalität\".",
         }),
-        cell_exchange = define_masked("cell_exchange", "Cell exchange", "UINT8", {
+        cell_exchange = define_bit_field("cell_exchange", "Cell exchange", "UINT8", {
             mask = 0x1F, doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
+        cell_number = define_bit_field("cell_number", "Cell number", "UINT8", {
+            mask = 0xFF, new_bytes = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        subscriber_country = define_masked("subscriber_country", "Subscriber country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "N, \"FuTln-Nationalität\".",
+        subscriber_country = define_bit_field("subscriber_country", "Subscriber country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "N, \"FuTln-Nationalität\".",
         }),
-        subscriber_exchange = define_masked("subscriber_exchange", "Subscriber exchange", "UINT8", {
+        subscriber_exchange = define_bit_field("subscriber_exchange", "Subscriber exchange", "UINT8", {
             mask = 0x1F, doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        subscriber_number = define_masked("subscriber_number", "Subscriber number", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
+        subscriber_number = define_bit_field("subscriber_number", "Subscriber number", "UINT16", {
+            mask = 0xFFFF, new_bytes = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
     }
     local runs = {
-        reserved1 = define_run({
+        from_reserved1 = define_run({
             f.reserved1, f.reduced_accuracy, f.power_adjust, f.speech_mode, f.reserved2, f.distance, f.cell_country,
             f.cell_exchange, f.cell_number, f.subscriber_country, f.subscriber_exchange, f.subscriber_number,
         }),
     }
-    types.phone_connect = define_type({ label = "Phone connect", items = 14, size = 8 })
+    types.phone_connect = define_type({ label = "Phone connect", max_items = 14, size = 8 })
 
     function types.phone_connect.read(stream, tree)
         local self = setmetatable({
@@ -1860,7 +1898,7 @@ do -- futelg::phone_connect
             subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.phone_connect)
         do
-            local data, at = read_run(stream, tree, runs.reserved1)
+            local data, at = read_run(stream, tree, runs.from_reserved1)
             self.speech_mode = floor(byte(data, at + 2) / 0x40)
             local word = byte(data, at + 4)
             self.cell_country = floor(word / 0x20)
@@ -1869,75 +1907,76 @@ do -- futelg::phone_connect
             word = byte(data, at + 6)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
-            self.subscriber_number = half_word_at(data, at + 6, BIG_ENDIAN)
+            self.subscriber_number = u2_at(data, at + 6, BIG_ENDIAN)
         end
         return self
     end
 
     function types.phone_connect.summary(self)
-        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange) .. "-" .. show_integer(self.subscriber_number) .. ", " .. show_enum(self.speech_mode, enums.speech_mode)
+        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange)
+            .. "-" .. show_integer(self.subscriber_number) .. ", " .. show_enum(self.speech_mode, enums.speech_mode)
     end
 end
 
-do -- futelg::phone_in_call
+do -- futelg::phone_in_call: Phone in call
     local f = {
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", { mask = 0xF0, step = 1 }),
-        rail_phone = define_masked("rail_phone", "Railway phone", "BOOLEAN", {
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT8", { mask = 0xF0, new_bytes = 1 }),
+        rail_phone = define_bit_field("rail_phone", "Railway phone", "BOOLEAN", {
             mask = 0x08, display = 8, doc = "Y, \"Bahn-FuTelG\". Set by every railway phone, and by no other.",
         }),
-        extended_band = define_masked("extended_band", "Extended band", "BOOLEAN", {
+        extended_band = define_bit_field("extended_band", "Extended band", "BOOLEAN", {
             mask = 0x04, display = 8,
             doc = "w, \"Erweitertes Frequenzbandbit\". The phone can use the extended frequency band.",
         }),
-        reduced_accuracy = define_masked("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
+        reduced_accuracy = define_bit_field("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
             mask = 0x02, display = 8,
             doc = "d, \"Bedingte Genauigkeit der FuFSt\". For synchronising the stations; a phone echoes it.",
         }),
-        power_adjust = define_masked("power_adjust", "Power adjustment", "UINT8", {
+        power_adjust = define_bit_field("power_adjust", "Power adjustment", "UINT8", {
             mask = 0x01, names = enums.power_adjust,
             doc = "J, \"Sendeleistungsanpassung\". A railway phone ignores it, and always sends 1.",
         }),
-        speech_mode = define_masked("speech_mode", "Speech mode", "UINT8", {
-            mask = 0xC0, step = 1, names = enums.speech_mode, doc = "B, \"Betriebsart\".",
+        speech_mode = define_bit_field("speech_mode", "Speech mode", "UINT8", {
+            mask = 0xC0, new_bytes = 1, names = enums.speech_mode, doc = "B, \"Betriebsart\".",
         }),
-        end_of_call_warning = define_masked("end_of_call_warning", "End-of-call warning", "BOOLEAN", {
+        end_of_call_warning = define_bit_field("end_of_call_warning", "End-of-call warning", "BOOLEAN", {
             mask = 0x20, display = 8, doc = "C, \"Ankündigung Gesprächsende\". A phone echoes what the station sent.",
         }),
-        test_phone = define_masked("test_phone", "Test phone", "BOOLEAN", {
+        test_phone = define_bit_field("test_phone", "Test phone", "BOOLEAN", {
             mask = 0x10, display = 8, doc = "t, \"Test-FuTelG\".",
         }),
-        reserved2 = define_masked("reserved2", "reserved2", "UINT8", { mask = 0x0F }),
-        distance = define_masked("distance", "Distance", "UINT8", {
-            mask = 0xFF, step = 1,
+        reserved2 = define_bit_field("reserved2", "reserved2", "UINT8", { mask = 0x0F }),
+        distance = define_bit_field("distance", "Distance", "UINT8", {
+            mask = 0xFF, new_bytes = 1,
             doc = "e, \"Entfernung\". For check measurements; a phone echoes what the station sent.",
         }),
-        cell_country = define_masked("cell_country", "Cell country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "I, \"FuZ-Nationalität\".",
+        cell_country = define_bit_field("cell_country", "Cell country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "I, \"FuZ-Nationalität\".",
         }),
-        cell_exchange = define_masked("cell_exchange", "Cell exchange", "UINT8", {
+        cell_exchange = define_bit_field("cell_exchange", "Cell exchange", "UINT8", {
             mask = 0x1F, doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
+        cell_number = define_bit_field("cell_number", "Cell number", "UINT8", {
+            mask = 0xFF, new_bytes = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        subscriber_country = define_masked("subscriber_country", "Subscriber country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "N, \"FuTln-Nationalität\".",
+        subscriber_country = define_bit_field("subscriber_country", "Subscriber country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "N, \"FuTln-Nationalität\".",
         }),
-        subscriber_exchange = define_masked("subscriber_exchange", "Subscriber exchange", "UINT8", {
+        subscriber_exchange = define_bit_field("subscriber_exchange", "Subscriber exchange", "UINT8", {
             mask = 0x1F, doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        subscriber_number = define_masked("subscriber_number", "Subscriber number", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
+        subscriber_number = define_bit_field("subscriber_number", "Subscriber number", "UINT16", {
+            mask = 0xFFFF, new_bytes = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
     }
     local runs = {
-        reserved1 = define_run({
+        from_reserved1 = define_run({
             f.reserved1, f.rail_phone, f.extended_band, f.reduced_accuracy, f.power_adjust, f.speech_mode,
             f.end_of_call_warning, f.test_phone, f.reserved2, f.distance, f.cell_country, f.cell_exchange, f.cell_number,
             f.subscriber_country, f.subscriber_exchange, f.subscriber_number,
         }),
     }
-    types.phone_in_call = define_type({ label = "Phone in call", items = 18, size = 8 })
+    types.phone_in_call = define_type({ label = "Phone in call", max_items = 18, size = 8 })
 
     function types.phone_in_call.read(stream, tree)
         local self = setmetatable({
@@ -1945,7 +1984,7 @@ do -- futelg::phone_in_call
             subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.phone_in_call)
         do
-            local data, at = read_run(stream, tree, runs.reserved1)
+            local data, at = read_run(stream, tree, runs.from_reserved1)
             self.rail_phone = byte(data, at + 1) % 0x10 >= 0x08
             local word = byte(data, at + 4)
             self.cell_country = floor(word / 0x20)
@@ -1954,61 +1993,64 @@ do -- futelg::phone_in_call
             word = byte(data, at + 6)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
-            self.subscriber_number = half_word_at(data, at + 6, BIG_ENDIAN)
+            self.subscriber_number = u2_at(data, at + 6, BIG_ENDIAN)
         end
         return self
     end
 
     function types.phone_in_call.summary(self)
-        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange) .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-" .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number) .. (self.rail_phone and ", railway phone" or "")
+        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange)
+            .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-"
+            .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
+            .. (self.rail_phone and ", railway phone" or "")
     end
 end
 
-do -- futelg::phone_release
+do -- futelg::phone_release: Phone release
     local f = {
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", { mask = 0xFC, step = 1 }),
-        reduced_accuracy = define_masked("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT8", { mask = 0xFC, new_bytes = 1 }),
+        reduced_accuracy = define_bit_field("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
             mask = 0x02, display = 8,
             doc = "d, \"Bedingte Genauigkeit der FuFSt\". For synchronising the stations; a phone echoes it.",
         }),
-        power_adjust = define_masked("power_adjust", "Power adjustment", "UINT8", {
+        power_adjust = define_bit_field("power_adjust", "Power adjustment", "UINT8", {
             mask = 0x01, names = enums.power_adjust,
             doc = "J, \"Sendeleistungsanpassung\". A railway phone ignores it, and always sends 1.",
         }),
-        speech_mode = define_masked("speech_mode", "Speech mode", "UINT8", {
-            mask = 0xC0, step = 1, names = enums.speech_mode, doc = "B, \"Betriebsart\".",
+        speech_mode = define_bit_field("speech_mode", "Speech mode", "UINT8", {
+            mask = 0xC0, new_bytes = 1, names = enums.speech_mode, doc = "B, \"Betriebsart\".",
         }),
-        end_of_call_warning = define_masked("end_of_call_warning", "End-of-call warning", "BOOLEAN", {
+        end_of_call_warning = define_bit_field("end_of_call_warning", "End-of-call warning", "BOOLEAN", {
             mask = 0x20, display = 8, doc = "C, \"Ankündigung Gesprächsende\". A phone echoes what the station sent.",
         }),
-        reserved2 = define_masked("reserved2", "reserved2", "UINT16", { mask = 0x1FFF, step = 1 }),
-        cell_country = define_masked("cell_country", "Cell country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "I, \"FuZ-Nationalität\".",
+        reserved2 = define_bit_field("reserved2", "reserved2", "UINT16", { mask = 0x1FFF, new_bytes = 1 }),
+        cell_country = define_bit_field("cell_country", "Cell country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "I, \"FuZ-Nationalität\".",
         }),
-        cell_exchange = define_masked("cell_exchange", "Cell exchange", "UINT8", {
+        cell_exchange = define_bit_field("cell_exchange", "Cell exchange", "UINT8", {
             mask = 0x1F, doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
+        cell_number = define_bit_field("cell_number", "Cell number", "UINT8", {
+            mask = 0xFF, new_bytes = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        subscriber_country = define_masked("subscriber_country", "Subscriber country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "N, \"FuTln-Nationalität\".",
+        subscriber_country = define_bit_field("subscriber_country", "Subscriber country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "N, \"FuTln-Nationalität\".",
         }),
-        subscriber_exchange = define_masked("subscriber_exchange", "Subscriber exchange", "UINT8", {
+        subscriber_exchange = define_bit_field("subscriber_exchange", "Subscriber exchange", "UINT8", {
             mask = 0x1F, doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        subscriber_number = define_masked("subscriber_number", "Subscriber number", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
+        subscriber_number = define_bit_field("subscriber_number", "Subscriber number", "UINT16", {
+            mask = 0xFFFF, new_bytes = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
     }
     local runs = {
-        reserved1 = define_run({
+        from_reserved1 = define_run({
             f.reserved1, f.reduced_accuracy, f.power_adjust, f.speech_mode, f.end_of_call_warning, f.reserved2,
             f.cell_country, f.cell_exchange, f.cell_number, f.subscriber_country, f.subscriber_exchange,
             f.subscriber_number,
         }),
     }
-    types.phone_release = define_type({ label = "Phone release", items = 14, size = 8 })
+    types.phone_release = define_type({ label = "Phone release", max_items = 14, size = 8 })
 
     function types.phone_release.read(stream, tree)
         local self = setmetatable({
@@ -2016,7 +2058,7 @@ do -- futelg::phone_release
             subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.phone_release)
         do
-            local data, at = read_run(stream, tree, runs.reserved1)
+            local data, at = read_run(stream, tree, runs.from_reserved1)
             local word = byte(data, at + 4)
             self.cell_country = floor(word / 0x20)
             self.cell_exchange = word % 0x20
@@ -2024,57 +2066,59 @@ do -- futelg::phone_release
             word = byte(data, at + 6)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
-            self.subscriber_number = half_word_at(data, at + 6, BIG_ENDIAN)
+            self.subscriber_number = u2_at(data, at + 6, BIG_ENDIAN)
         end
         return self
     end
 
     function types.phone_release.summary(self)
-        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange) .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-" .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
+        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange)
+            .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-"
+            .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
     end
 end
 
-do -- futelg::phone_handover
+do -- futelg::phone_handover: Phone handover
     local f = {
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", { mask = 0xFC, step = 1 }),
-        reduced_accuracy = define_masked("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT8", { mask = 0xFC, new_bytes = 1 }),
+        reduced_accuracy = define_bit_field("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
             mask = 0x02, display = 8,
             doc = "d, \"Bedingte Genauigkeit der FuFSt\". For synchronising the stations; a phone echoes it.",
         }),
-        power_adjust = define_masked("power_adjust", "Power adjustment", "UINT8", {
+        power_adjust = define_bit_field("power_adjust", "Power adjustment", "UINT8", {
             mask = 0x01, names = enums.power_adjust,
             doc = "J, \"Sendeleistungsanpassung\". A railway phone ignores it, and always sends 1.",
         }),
-        speech_mode = define_masked("speech_mode", "Speech mode", "UINT8", {
-            mask = 0xC0, step = 1, names = enums.speech_mode, doc = "B, \"Betriebsart\".",
+        speech_mode = define_bit_field("speech_mode", "Speech mode", "UINT8", {
+            mask = 0xC0, new_bytes = 1, names = enums.speech_mode, doc = "B, \"Betriebsart\".",
         }),
-        reserved2 = define_masked("reserved2", "reserved2", "UINT16", { mask = 0x3FFF, step = 1 }),
-        cell_country = define_masked("cell_country", "Cell country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "I, \"FuZ-Nationalität\".",
+        reserved2 = define_bit_field("reserved2", "reserved2", "UINT16", { mask = 0x3FFF, new_bytes = 1 }),
+        cell_country = define_bit_field("cell_country", "Cell country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "I, \"FuZ-Nationalität\".",
         }),
-        cell_exchange = define_masked("cell_exchange", "Cell exchange", "UINT8", {
+        cell_exchange = define_bit_field("cell_exchange", "Cell exchange", "UINT8", {
             mask = 0x1F, doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
+        cell_number = define_bit_field("cell_number", "Cell number", "UINT8", {
+            mask = 0xFF, new_bytes = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        subscriber_country = define_masked("subscriber_country", "Subscriber country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "N, \"FuTln-Nationalität\".",
+        subscriber_country = define_bit_field("subscriber_country", "Subscriber country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "N, \"FuTln-Nationalität\".",
         }),
-        subscriber_exchange = define_masked("subscriber_exchange", "Subscriber exchange", "UINT8", {
+        subscriber_exchange = define_bit_field("subscriber_exchange", "Subscriber exchange", "UINT8", {
             mask = 0x1F, doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        subscriber_number = define_masked("subscriber_number", "Subscriber number", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
+        subscriber_number = define_bit_field("subscriber_number", "Subscriber number", "UINT16", {
+            mask = 0xFFFF, new_bytes = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
     }
     local runs = {
-        reserved1 = define_run({
+        from_reserved1 = define_run({
             f.reserved1, f.reduced_accuracy, f.power_adjust, f.speech_mode, f.reserved2, f.cell_country, f.cell_exchange,
             f.cell_number, f.subscriber_country, f.subscriber_exchange, f.subscriber_number,
         }),
     }
-    types.phone_handover = define_type({ label = "Phone handover", items = 13, size = 8 })
+    types.phone_handover = define_type({ label = "Phone handover", max_items = 13, size = 8 })
 
     function types.phone_handover.read(stream, tree)
         local self = setmetatable({
@@ -2082,7 +2126,7 @@ do -- futelg::phone_handover
             subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.phone_handover)
         do
-            local data, at = read_run(stream, tree, runs.reserved1)
+            local data, at = read_run(stream, tree, runs.from_reserved1)
             local word = byte(data, at + 4)
             self.cell_country = floor(word / 0x20)
             self.cell_exchange = word % 0x20
@@ -2090,23 +2134,25 @@ do -- futelg::phone_handover
             word = byte(data, at + 6)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
-            self.subscriber_number = half_word_at(data, at + 6, BIG_ENDIAN)
+            self.subscriber_number = u2_at(data, at + 6, BIG_ENDIAN)
         end
         return self
     end
 
     function types.phone_handover.summary(self)
-        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange) .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-" .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
+        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange)
+            .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-"
+            .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
     end
 end
 
-do -- futelg::authentication_challenge
+do -- futelg::authentication_challenge: Authentication challenge
     local f = {
-        challenge = define("challenge", "Challenge", "UINT64", {
+        challenge = define_field("challenge", "Challenge", "UINT64", {
             convert = to_uint64, doc = "o, \"Zufallszahl\". A random number.",
         }),
     }
-    types.authentication_challenge = define_type({ label = "Authentication challenge", items = 3, size = 8 })
+    types.authentication_challenge = define_type({ label = "Authentication challenge", max_items = 3, size = 8 })
 
     function types.authentication_challenge.read(stream, tree)
         local self = setmetatable({ challenge = nil, _summary = nil }, types.authentication_challenge)
@@ -2119,13 +2165,13 @@ do -- futelg::authentication_challenge
     end
 end
 
-do -- futelg::authentication_response
+do -- futelg::authentication_response: Authentication response
     local f = {
-        challenge_response = define("challenge_response", "Challenge response", "UINT64", {
+        challenge_response = define_field("challenge_response", "Challenge response", "UINT64", {
             convert = to_uint64, doc = "q, \"Autorisierungsparameter\".",
         }),
     }
-    types.authentication_response = define_type({ label = "Authentication response", items = 3, size = 8 })
+    types.authentication_response = define_type({ label = "Authentication response", max_items = 3, size = 8 })
 
     function types.authentication_response.read(stream, tree)
         local self = setmetatable({ challenge_response = nil, _summary = nil }, types.authentication_response)
@@ -2138,51 +2184,54 @@ do -- futelg::authentication_response
     end
 end
 
-do -- futelg::subscriber_poll
+do -- futelg::subscriber_poll: Subscriber poll
     local f = {
-        max_power = define_masked("max_power", "Maximum power", "UINT8", {
-            mask = 0xC0, step = 1, names = enums.max_power,
+        max_power = define_bit_field("max_power", "Maximum power", "UINT8", {
+            mask = 0xC0, new_bytes = 1, names = enums.max_power,
             doc = "P, \"Max. Sendeleistung\". The most that the phone may send with.",
         }),
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", { mask = 0x20, truth = true, names = TRUTHS }),
-        traffic_share = define_masked("traffic_share", "Traffic share", "UINT8", {
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT8", {
+            mask = 0x20, truth = true, names = TRUTHS,
+        }),
+        traffic_share = define_bit_field("traffic_share", "Traffic share", "UINT8", {
             mask = 0x1F,
             doc = "M, \"OgK-Verkehrsanteil\". From 1 up, a railway phone may stay on the standard control channel.",
         }),
-        barred_group = define_masked("barred_group", "Barred group", "UINT8", {
-            mask = 0xF0, step = 1, doc = "D, \"Teilnehmergruppensperre\". The barring of subscriber groups.",
+        barred_group = define_bit_field("barred_group", "Barred group", "UINT8", {
+            mask = 0xF0, new_bytes = 1, doc = "D, \"Teilnehmergruppensperre\". The barring of subscriber groups.",
         }),
-        barred_group_count = define_masked("barred_group_count", "Barred group count", "UINT8", {
+        barred_group_count = define_bit_field("barred_group_count", "Barred group count", "UINT8", {
             mask = 0x0F, doc = "E, \"Anzahl der gesperrten Teilnehmergruppen\".",
         }),
-        reserved2 = define_masked("reserved2", "reserved2", "UINT8", { mask = 0xFC, step = 1 }),
-        control_channel = define_masked("control_channel", "Control channel", "UINT16", {
-            mask = 0x3FF, step = 1, doc = "H, \"OgK-Vorschlag\". The control channel to use; 131 is the standard one.",
+        reserved2 = define_bit_field("reserved2", "reserved2", "UINT8", { mask = 0xFC, new_bytes = 1 }),
+        control_channel = define_bit_field("control_channel", "Control channel", "UINT16", {
+            mask = 0x3FF, new_bytes = 1,
+            doc = "H, \"OgK-Vorschlag\". The control channel to use; 131 is the standard one.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
+        cell_number = define_bit_field("cell_number", "Cell number", "UINT8", {
+            mask = 0xFF, new_bytes = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        subscriber_country = define_masked("subscriber_country", "Subscriber country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "N, \"FuTln-Nationalität\".",
+        subscriber_country = define_bit_field("subscriber_country", "Subscriber country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "N, \"FuTln-Nationalität\".",
         }),
-        subscriber_exchange = define_masked("subscriber_exchange", "Subscriber exchange", "UINT8", {
+        subscriber_exchange = define_bit_field("subscriber_exchange", "Subscriber exchange", "UINT8", {
             mask = 0x1F, doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        subscriber_number = define_masked("subscriber_number", "Subscriber number", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
+        subscriber_number = define_bit_field("subscriber_number", "Subscriber number", "UINT16", {
+            mask = 0xFFFF, new_bytes = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
-        frequency_hz = define("frequency_hz", "Frequency", "UINT32", {
+        frequency_hz = define_field("frequency_hz", "Frequency", "UINT32", {
             unit = "Hz", doc = "On which the station sends on that channel.",
         }),
     }
     local runs = {
-        max_power = define_run({
+        from_max_power = define_run({
             f.max_power, f.reserved1, f.traffic_share, f.barred_group, f.barred_group_count, f.reserved2,
             f.control_channel,
         }),
-        cell_number = define_run({ f.cell_number, f.subscriber_country, f.subscriber_exchange, f.subscriber_number }),
+        from_cell_number = define_run({ f.cell_number, f.subscriber_country, f.subscriber_exchange, f.subscriber_number }),
     }
-    types.subscriber_poll = define_type({ label = "Subscriber poll", items = 14, size = 8 })
+    types.subscriber_poll = define_type({ label = "Subscriber poll", max_items = 14, size = 8 })
 
     function types.subscriber_poll.read(stream, tree)
         local self = setmetatable({
@@ -2190,73 +2239,75 @@ do -- futelg::subscriber_poll
             subscriber_number = nil, _summary = nil,
         }, types.subscriber_poll)
         do
-            local data, at = read_run(stream, tree, runs.max_power)
-            self.control_channel = half_word_at(data, at + 2, BIG_ENDIAN) % 0x400
+            local data, at = read_run(stream, tree, runs.from_max_power)
+            self.control_channel = u2_at(data, at + 2, BIG_ENDIAN) % 0x400
         end
-        derived(stream, tree, f.frequency_hz, SAME_BYTES, 465750000 - (self.control_channel % 2 == 1 and 5000 * (self.control_channel + 1) or 6250 * self.control_channel))
+        put_derived(stream, tree, f.frequency_hz, SAME_BYTES, 465750000 - (self.control_channel % 2 == 1 and 5000 * (self.control_channel + 1)
+            or 6250 * self.control_channel))
         do
-            local data, at = read_run(stream, tree, runs.cell_number)
+            local data, at = read_run(stream, tree, runs.from_cell_number)
             self.cell_number = byte(data, at + 1)
             local word = byte(data, at + 2)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
-            self.subscriber_number = half_word_at(data, at + 2, BIG_ENDIAN)
+            self.subscriber_number = u2_at(data, at + 2, BIG_ENDIAN)
         end
         return self
     end
 
     function types.subscriber_poll.summary(self)
-        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange) .. "-" .. show_integer(self.subscriber_number)
+        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange)
+            .. "-" .. show_integer(self.subscriber_number)
     end
 end
 
-do -- futelg::channel_assignment
+do -- futelg::channel_assignment: Channel assignment
     local f = {
-        max_power = define_masked("max_power", "Maximum power", "UINT8", {
-            mask = 0xC0, step = 1, names = enums.max_power,
+        max_power = define_bit_field("max_power", "Maximum power", "UINT8", {
+            mask = 0xC0, new_bytes = 1, names = enums.max_power,
             doc = "P, \"Max. Sendeleistung\". The most that the phone may send with.",
         }),
-        reduced_accuracy = define_masked("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
+        reduced_accuracy = define_bit_field("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
             mask = 0x20, display = 8,
             doc = "d, \"Bedingte Genauigkeit der FuFSt\". For synchronising the stations; a phone echoes it.",
         }),
-        time_slot = define_masked("time_slot", "Time slot", "UINT8", {
+        time_slot = define_bit_field("time_slot", "Time slot", "UINT8", {
             mask = 0x1F, doc = "Z, \"Zeitschlitz-Nr.\".",
         }),
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", { mask = 0xF8, step = 1 }),
-        channel = define_masked("channel", "Channel", "UINT16", {
-            mask = 0x7FF, step = 1, doc = "K, \"Frequenz-Nr.\". The speech channel.",
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT8", { mask = 0xF8, new_bytes = 1 }),
+        channel = define_bit_field("channel", "Channel", "UINT16", {
+            mask = 0x7FF, new_bytes = 1, doc = "K, \"Frequenz-Nr.\". The speech channel.",
         }),
-        cell_country = define_masked("cell_country", "Cell country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "I, \"FuZ-Nationalität\".",
+        cell_country = define_bit_field("cell_country", "Cell country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "I, \"FuZ-Nationalität\".",
         }),
-        cell_exchange = define_masked("cell_exchange", "Cell exchange", "UINT8", {
+        cell_exchange = define_bit_field("cell_exchange", "Cell exchange", "UINT8", {
             mask = 0x1F, doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
+        cell_number = define_bit_field("cell_number", "Cell number", "UINT8", {
+            mask = 0xFF, new_bytes = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        subscriber_country = define_masked("subscriber_country", "Subscriber country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "N, \"FuTln-Nationalität\".",
+        subscriber_country = define_bit_field("subscriber_country", "Subscriber country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "N, \"FuTln-Nationalität\".",
         }),
-        subscriber_exchange = define_masked("subscriber_exchange", "Subscriber exchange", "UINT8", {
+        subscriber_exchange = define_bit_field("subscriber_exchange", "Subscriber exchange", "UINT8", {
             mask = 0x1F, doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        subscriber_number = define_masked("subscriber_number", "Subscriber number", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
+        subscriber_number = define_bit_field("subscriber_number", "Subscriber number", "UINT16", {
+            mask = 0xFFFF, new_bytes = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
-        frequency_hz = define("frequency_hz", "Frequency", "UINT32", {
+        frequency_hz = define_field("frequency_hz", "Frequency", "UINT32", {
             unit = "Hz", doc = "On which the station sends on that channel.",
         }),
     }
     local runs = {
-        max_power = define_run({ f.max_power, f.reduced_accuracy, f.time_slot, f.reserved1, f.channel }),
-        cell_country = define_run({
+        from_max_power = define_run({ f.max_power, f.reduced_accuracy, f.time_slot, f.reserved1, f.channel }),
+        from_cell_country = define_run({
             f.cell_country, f.cell_exchange, f.cell_number, f.subscriber_country, f.subscriber_exchange,
             f.subscriber_number,
         }),
     }
-    types.channel_assignment = define_type({ label = "Channel assignment", items = 14, size = 8 })
+    types.channel_assignment = define_type({ label = "Channel assignment", max_items = 14, size = 8 })
 
     function types.channel_assignment.read(stream, tree)
         local self = setmetatable({
@@ -2264,12 +2315,13 @@ do -- futelg::channel_assignment
             subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.channel_assignment)
         do
-            local data, at = read_run(stream, tree, runs.max_power)
-            self.channel = half_word_at(data, at + 1, BIG_ENDIAN) % 0x800
+            local data, at = read_run(stream, tree, runs.from_max_power)
+            self.channel = u2_at(data, at + 1, BIG_ENDIAN) % 0x800
         end
-        derived(stream, tree, f.frequency_hz, SAME_BYTES, 465750000 - (self.channel % 2 == 1 and 5000 * (self.channel + 1) or 6250 * self.channel))
+        put_derived(stream, tree, f.frequency_hz, SAME_BYTES, 465750000 - (self.channel % 2 == 1 and 5000 * (self.channel + 1)
+            or 6250 * self.channel))
         do
-            local data, at = read_run(stream, tree, runs.cell_country)
+            local data, at = read_run(stream, tree, runs.from_cell_country)
             local word = byte(data, at + 1)
             self.cell_country = floor(word / 0x20)
             self.cell_exchange = word % 0x20
@@ -2277,56 +2329,57 @@ do -- futelg::channel_assignment
             word = byte(data, at + 3)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
-            self.subscriber_number = half_word_at(data, at + 3, BIG_ENDIAN)
+            self.subscriber_number = u2_at(data, at + 3, BIG_ENDIAN)
         end
         return self
     end
 
     function types.channel_assignment.summary(self)
-        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange) .. "-" .. show_integer(self.subscriber_number) .. ", channel " .. show_integer(self.channel)
+        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange)
+            .. "-" .. show_integer(self.subscriber_number) .. ", channel " .. show_integer(self.channel)
     end
 end
 
-do -- futelg::station_reply
+do -- futelg::station_reply: Station reply
     local f = {
-        max_power = define_masked("max_power", "Maximum power", "UINT8", {
-            mask = 0xC0, step = 1, names = enums.max_power,
+        max_power = define_bit_field("max_power", "Maximum power", "UINT8", {
+            mask = 0xC0, new_bytes = 1, names = enums.max_power,
             doc = "P, \"Max. Sendeleistung\". The most that the phone may send with.",
         }),
-        reduced_accuracy = define_masked("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
+        reduced_accuracy = define_bit_field("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
             mask = 0x20, display = 8,
             doc = "d, \"Bedingte Genauigkeit der FuFSt\". For synchronising the stations; a phone echoes it.",
         }),
-        time_slot = define_masked("time_slot", "Time slot", "UINT8", {
+        time_slot = define_bit_field("time_slot", "Time slot", "UINT8", {
             mask = 0x1F, doc = "Z, \"Zeitschlitz-Nr.\".",
         }),
-        reserved1 = define_masked("reserved1", "reserved1", "UINT16", { mask = 0xFFFF, step = 2 }),
-        cell_country = define_masked("cell_country", "Cell country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "I, \"FuZ-Nationalität\".",
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT16", { mask = 0xFFFF, new_bytes = 2 }),
+        cell_country = define_bit_field("cell_country", "Cell country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "I, \"FuZ-Nationalität\".",
         }),
-        cell_exchange = define_masked("cell_exchange", "Cell exchange", "UINT8", {
+        cell_exchange = define_bit_field("cell_exchange", "Cell exchange", "UINT8", {
             mask = 0x1F, doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
+        cell_number = define_bit_field("cell_number", "Cell number", "UINT8", {
+            mask = 0xFF, new_bytes = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        subscriber_country = define_masked("subscriber_country", "Subscriber country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "N, \"FuTln-Nationalität\".",
+        subscriber_country = define_bit_field("subscriber_country", "Subscriber country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "N, \"FuTln-Nationalität\".",
         }),
-        subscriber_exchange = define_masked("subscriber_exchange", "Subscriber exchange", "UINT8", {
+        subscriber_exchange = define_bit_field("subscriber_exchange", "Subscriber exchange", "UINT8", {
             mask = 0x1F, doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        subscriber_number = define_masked("subscriber_number", "Subscriber number", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
+        subscriber_number = define_bit_field("subscriber_number", "Subscriber number", "UINT16", {
+            mask = 0xFFFF, new_bytes = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
     }
     local runs = {
-        max_power = define_run({
+        from_max_power = define_run({
             f.max_power, f.reduced_accuracy, f.time_slot, f.reserved1, f.cell_country, f.cell_exchange, f.cell_number,
             f.subscriber_country, f.subscriber_exchange, f.subscriber_number,
         }),
     }
-    types.station_reply = define_type({ label = "Station reply", items = 12, size = 8 })
+    types.station_reply = define_type({ label = "Station reply", max_items = 12, size = 8 })
 
     function types.station_reply.read(stream, tree)
         local self = setmetatable({
@@ -2334,7 +2387,7 @@ do -- futelg::station_reply
             subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.station_reply)
         do
-            local data, at = read_run(stream, tree, runs.max_power)
+            local data, at = read_run(stream, tree, runs.from_max_power)
             local word = byte(data, at + 4)
             self.cell_country = floor(word / 0x20)
             self.cell_exchange = word % 0x20
@@ -2342,157 +2395,164 @@ do -- futelg::station_reply
             word = byte(data, at + 6)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
-            self.subscriber_number = half_word_at(data, at + 6, BIG_ENDIAN)
+            self.subscriber_number = u2_at(data, at + 6, BIG_ENDIAN)
         end
         return self
     end
 
     function types.station_reply.summary(self)
-        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange) .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-" .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
+        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange)
+            .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-"
+            .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
     end
 end
 
-do -- futelg::idle_poll
+do -- futelg::idle_poll: Idle poll
     local f = {
-        max_power = define_masked("max_power", "Maximum power", "UINT8", {
-            mask = 0xC0, step = 1, names = enums.max_power,
+        max_power = define_bit_field("max_power", "Maximum power", "UINT8", {
+            mask = 0xC0, new_bytes = 1, names = enums.max_power,
             doc = "P, \"Max. Sendeleistung\". The most that the phone may send with.",
         }),
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", { mask = 0x20, truth = true, names = TRUTHS }),
-        traffic_share = define_masked("traffic_share", "Traffic share", "UINT8", {
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT8", {
+            mask = 0x20, truth = true, names = TRUTHS,
+        }),
+        traffic_share = define_bit_field("traffic_share", "Traffic share", "UINT8", {
             mask = 0x1F,
             doc = "M, \"OgK-Verkehrsanteil\". From 1 up, a railway phone may stay on the standard control channel.",
         }),
-        barred_group = define_masked("barred_group", "Barred group", "UINT8", {
-            mask = 0xF0, step = 1, doc = "D, \"Teilnehmergruppensperre\". The barring of subscriber groups.",
+        barred_group = define_bit_field("barred_group", "Barred group", "UINT8", {
+            mask = 0xF0, new_bytes = 1, doc = "D, \"Teilnehmergruppensperre\". The barring of subscriber groups.",
         }),
-        barred_group_count = define_masked("barred_group_count", "Barred group count", "UINT8", {
+        barred_group_count = define_bit_field("barred_group_count", "Barred group count", "UINT8", {
             mask = 0x0F, doc = "E, \"Anzahl der gesperrten Teilnehmergruppen\".",
         }),
-        reserved2 = define_masked("reserved2", "reserved2", "UINT8", { mask = 0xFC, step = 1 }),
-        control_channel = define_masked("control_channel", "Control channel", "UINT16", {
-            mask = 0x3FF, step = 1, doc = "H, \"OgK-Vorschlag\". The control channel to use; 131 is the standard one.",
+        reserved2 = define_bit_field("reserved2", "reserved2", "UINT8", { mask = 0xFC, new_bytes = 1 }),
+        control_channel = define_bit_field("control_channel", "Control channel", "UINT16", {
+            mask = 0x3FF, new_bytes = 1,
+            doc = "H, \"OgK-Vorschlag\". The control channel to use; 131 is the standard one.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
+        cell_number = define_bit_field("cell_number", "Cell number", "UINT8", {
+            mask = 0xFF, new_bytes = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        reserved3 = define_masked("reserved3", "reserved3", "UINT24", { mask = 0xFFFFFF, step = 3 }),
-        frequency_hz = define("frequency_hz", "Frequency", "UINT32", {
+        reserved3 = define_bit_field("reserved3", "reserved3", "UINT24", { mask = 0xFFFFFF, new_bytes = 3 }),
+        frequency_hz = define_field("frequency_hz", "Frequency", "UINT32", {
             unit = "Hz", doc = "On which the station sends on that channel.",
         }),
     }
     local runs = {
-        max_power = define_run({
+        from_max_power = define_run({
             f.max_power, f.reserved1, f.traffic_share, f.barred_group, f.barred_group_count, f.reserved2,
             f.control_channel,
         }),
-        cell_number = define_run({ f.cell_number, f.reserved3 }),
+        from_cell_number = define_run({ f.cell_number, f.reserved3 }),
     }
-    types.idle_poll = define_type({ label = "Idle poll", items = 12, size = 8 })
+    types.idle_poll = define_type({ label = "Idle poll", max_items = 12, size = 8 })
 
     function types.idle_poll.read(stream, tree)
         local self = setmetatable({ control_channel = nil, cell_number = nil, _summary = nil }, types.idle_poll)
         do
-            local data, at = read_run(stream, tree, runs.max_power)
-            self.control_channel = half_word_at(data, at + 2, BIG_ENDIAN) % 0x400
+            local data, at = read_run(stream, tree, runs.from_max_power)
+            self.control_channel = u2_at(data, at + 2, BIG_ENDIAN) % 0x400
         end
-        derived(stream, tree, f.frequency_hz, SAME_BYTES, 465750000 - (self.control_channel % 2 == 1 and 5000 * (self.control_channel + 1) or 6250 * self.control_channel))
+        put_derived(stream, tree, f.frequency_hz, SAME_BYTES, 465750000 - (self.control_channel % 2 == 1 and 5000 * (self.control_channel + 1)
+            or 6250 * self.control_channel))
         do
-            local data, at = read_run(stream, tree, runs.cell_number)
+            local data, at = read_run(stream, tree, runs.from_cell_number)
             self.cell_number = byte(data, at + 1)
         end
         return self
     end
 
     function types.idle_poll.summary(self)
-        return "cell number " .. show_integer(self.cell_number) .. ", control channel " .. show_integer(self.control_channel)
+        return "cell number " .. show_integer(self.cell_number) .. ", control channel "
+            .. show_integer(self.control_channel)
     end
 end
 
-do -- futelg::idle_call
+do -- futelg::idle_call: Idle call
     local f = {
-        max_power = define_masked("max_power", "Maximum power", "UINT8", {
-            mask = 0xC0, step = 1, names = enums.max_power,
+        max_power = define_bit_field("max_power", "Maximum power", "UINT8", {
+            mask = 0xC0, new_bytes = 1, names = enums.max_power,
             doc = "P, \"Max. Sendeleistung\". The most that the phone may send with.",
         }),
-        reduced_accuracy = define_masked("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
+        reduced_accuracy = define_bit_field("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
             mask = 0x20, display = 8,
             doc = "d, \"Bedingte Genauigkeit der FuFSt\". For synchronising the stations; a phone echoes it.",
         }),
-        time_slot = define_masked("time_slot", "Time slot", "UINT8", {
+        time_slot = define_bit_field("time_slot", "Time slot", "UINT8", {
             mask = 0x1F, doc = "Z, \"Zeitschlitz-Nr.\".",
         }),
-        register_threshold = define_masked("register_threshold", "Registration threshold", "UINT8", {
-            mask = 0xE0, step = 1, names = enums.register_threshold,
+        register_threshold = define_bit_field("register_threshold", "Registration threshold", "UINT8", {
+            mask = 0xE0, new_bytes = 1, names = enums.register_threshold,
             doc = "f, \"Grenzwert für Ein- und Umbuchen\". A signal-to-noise ratio at a public station, a field strength with its hysteresis at a railway station.",
         }),
-        authentication = define_masked("authentication", "Authentication", "BOOLEAN", {
+        authentication = define_bit_field("authentication", "Authentication", "BOOLEAN", {
             mask = 0x10, display = 8,
             doc = "l, \"Authentifikationsbit\". If set, chip-card phones use the chip-card layouts.",
         }),
-        barring = define_masked("barring", "Barring", "UINT8", {
+        barring = define_bit_field("barring", "Barring", "UINT8", {
             mask = 0x0C, names = enums.barring, doc = "v, \"Vermittlungstechnische Sperren\".",
         }),
-        queue_state = define_masked("queue_state", "Queue state", "UINT8", {
+        queue_state = define_bit_field("queue_state", "Queue state", "UINT8", {
             mask = 0x03, names = enums.queue_state, doc = "W, \"WS-Kennung\".",
         }),
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", { mask = 0xF8, step = 1 }),
-        rail_station = define_masked("rail_station", "Railway station", "BOOLEAN", {
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT8", { mask = 0xF8, new_bytes = 1 }),
+        rail_station = define_bit_field("rail_station", "Railway station", "BOOLEAN", {
             mask = 0x04, display = 8,
             doc = "x, \"Kennung Bahn-FuFSt\". Set by a railway station, and only together with the kind \"test\".",
         }),
-        reduction_factor = define_masked("reduction_factor", "Reduction factor", "UINT8", {
+        reduction_factor = define_bit_field("reduction_factor", "Reduction factor", "UINT8", {
             mask = 0x03, names = enums.reduction_factor,
             doc = "y, \"Reduzierungsfaktor\". The divisor in the formula that finds a phone near to a station.",
         }),
-        cell_country = define_masked("cell_country", "Cell country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "I, \"FuZ-Nationalität\".",
+        cell_country = define_bit_field("cell_country", "Cell country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "I, \"FuZ-Nationalität\".",
         }),
-        cell_exchange = define_masked("cell_exchange", "Cell exchange", "UINT8", {
+        cell_exchange = define_bit_field("cell_exchange", "Cell exchange", "UINT8", {
             mask = 0x1F, doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
+        cell_number = define_bit_field("cell_number", "Cell number", "UINT8", {
+            mask = 0xFF, new_bytes = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        station_kind = define_masked("station_kind", "Station kind", "UINT8", {
-            mask = 0xC0, step = 1, names = enums.station_kind,
+        station_kind = define_bit_field("station_kind", "Station kind", "UINT8", {
+            mask = 0xC0, new_bytes = 1, names = enums.station_kind,
             doc = "k, \"Kennung FuFSt\". A railway station calls itself a test station, and ranks above all others.",
         }),
-        neighbour_priority = define_masked("neighbour_priority", "Neighbour priority", "BOOLEAN", {
+        neighbour_priority = define_bit_field("neighbour_priority", "Neighbour priority", "BOOLEAN", {
             mask = 0x20, display = 8, doc = "g, \"Nachbarschafts-Prioritäts-Bit\". A railway phone ignores it.",
         }),
-        select_by_level = define_masked("select_by_level", "Select by level", "BOOLEAN", {
+        select_by_level = define_bit_field("select_by_level", "Select by level", "BOOLEAN", {
             mask = 0x10, display = 8,
             doc = "p, \"Bewertung nach Pegel oder Entfernung\". If set, stations are compared by level, otherwise by distance.",
         }),
-        cell_size = define_masked("cell_size", "Cell size", "UINT8", {
+        cell_size = define_bit_field("cell_size", "Cell size", "UINT8", {
             mask = 0x0F, names = enums.cell_size, doc = "r, \"Entfernungsangabe der FuFSt\".",
         }),
-        release_averaging = define_masked("release_averaging", "Release averaging", "UINT8", {
-            mask = 0xF0, step = 1, names = enums.averaging,
+        release_averaging = define_bit_field("release_averaging", "Release averaging", "UINT8", {
+            mask = 0xF0, new_bytes = 1, names = enums.averaging,
             doc = "m, \"Mittelungsfaktor für Auslösen\". A railway phone always uses the value 4.",
         }),
-        handover_averaging = define_masked("handover_averaging", "Handover averaging", "UINT8", {
+        handover_averaging = define_bit_field("handover_averaging", "Handover averaging", "UINT8", {
             mask = 0x0F, names = enums.averaging,
             doc = "n, \"Mittelungsfaktor für Umschalten\". At a public station a railway phone uses the value 3.",
         }),
-        handover_threshold = define_masked("handover_threshold", "Handover threshold", "UINT8", {
-            mask = 0xF0, step = 1, names = enums.threshold,
+        handover_threshold = define_bit_field("handover_threshold", "Handover threshold", "UINT8", {
+            mask = 0xF0, new_bytes = 1, names = enums.threshold,
             doc = "u, \"Grenzwert für Umschalten\". At a public station a railway phone uses 6.",
         }),
-        release_threshold = define_masked("release_threshold", "Release threshold", "UINT8", {
+        release_threshold = define_bit_field("release_threshold", "Release threshold", "UINT8", {
             mask = 0x0F, names = enums.threshold, doc = "a, \"Grenzwert für Auslösen\". A railway phone always uses 15.",
         }),
     }
     local runs = {
-        max_power = define_run({
+        from_max_power = define_run({
             f.max_power, f.reduced_accuracy, f.time_slot, f.register_threshold, f.authentication, f.barring, f.queue_state,
             f.reserved1, f.rail_station, f.reduction_factor, f.cell_country, f.cell_exchange, f.cell_number,
             f.station_kind, f.neighbour_priority, f.select_by_level, f.cell_size, f.release_averaging,
             f.handover_averaging, f.handover_threshold, f.release_threshold,
         }),
     }
-    types.idle_call = define_type({ label = "Idle call", items = 23, size = 8 })
+    types.idle_call = define_type({ label = "Idle call", max_items = 23, size = 8 })
 
     function types.idle_call.read(stream, tree)
         local self = setmetatable({
@@ -2500,7 +2560,7 @@ do -- futelg::idle_call
             _summary = nil,
         }, types.idle_call)
         do
-            local data, at = read_run(stream, tree, runs.max_power)
+            local data, at = read_run(stream, tree, runs.from_max_power)
             self.time_slot = byte(data, at + 1) % 0x20
             self.rail_station = byte(data, at + 3) % 0x08 >= 0x04
             local word = byte(data, at + 4)
@@ -2512,54 +2572,56 @@ do -- futelg::idle_call
     end
 
     function types.idle_call.summary(self)
-        return "cell " .. show_integer(self.cell_country) .. "-" .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number) .. ", time slot " .. show_integer(self.time_slot) .. (self.rail_station and ", railway station" or "")
+        return "cell " .. show_integer(self.cell_country) .. "-" .. show_integer(self.cell_exchange) .. "-"
+            .. show_integer(self.cell_number) .. ", time slot " .. show_integer(self.time_slot)
+            .. (self.rail_station and ", railway station" or "")
     end
 end
 
-do -- futelg::early_release
+do -- futelg::early_release: Early release
     local f = {
-        max_power = define_masked("max_power", "Maximum power", "UINT8", {
-            mask = 0xC0, step = 1, names = enums.max_power,
+        max_power = define_bit_field("max_power", "Maximum power", "UINT8", {
+            mask = 0xC0, new_bytes = 1, names = enums.max_power,
             doc = "P, \"Max. Sendeleistung\". The most that the phone may send with.",
         }),
-        reduced_accuracy = define_masked("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
+        reduced_accuracy = define_bit_field("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
             mask = 0x20, display = 8,
             doc = "d, \"Bedingte Genauigkeit der FuFSt\". For synchronising the stations; a phone echoes it.",
         }),
-        time_slot = define_masked("time_slot", "Time slot", "UINT8", {
+        time_slot = define_bit_field("time_slot", "Time slot", "UINT8", {
             mask = 0x1F, doc = "Z, \"Zeitschlitz-Nr.\".",
         }),
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", { mask = 0xFC, step = 1 }),
-        release_cause = define_masked("release_cause", "Release cause", "UINT8", {
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT8", { mask = 0xFC, new_bytes = 1 }),
+        release_cause = define_bit_field("release_cause", "Release cause", "UINT8", {
             mask = 0x03, names = enums.release_cause, doc = "c, \"Auslösegrund\".",
         }),
-        reserved2 = define_masked("reserved2", "reserved2", "UINT8", { mask = 0xFF, step = 1 }),
-        cell_country = define_masked("cell_country", "Cell country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "I, \"FuZ-Nationalität\".",
+        reserved2 = define_bit_field("reserved2", "reserved2", "UINT8", { mask = 0xFF, new_bytes = 1 }),
+        cell_country = define_bit_field("cell_country", "Cell country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "I, \"FuZ-Nationalität\".",
         }),
-        cell_exchange = define_masked("cell_exchange", "Cell exchange", "UINT8", {
+        cell_exchange = define_bit_field("cell_exchange", "Cell exchange", "UINT8", {
             mask = 0x1F, doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
+        cell_number = define_bit_field("cell_number", "Cell number", "UINT8", {
+            mask = 0xFF, new_bytes = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        subscriber_country = define_masked("subscriber_country", "Subscriber country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "N, \"FuTln-Nationalität\".",
+        subscriber_country = define_bit_field("subscriber_country", "Subscriber country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "N, \"FuTln-Nationalität\".",
         }),
-        subscriber_exchange = define_masked("subscriber_exchange", "Subscriber exchange", "UINT8", {
+        subscriber_exchange = define_bit_field("subscriber_exchange", "Subscriber exchange", "UINT8", {
             mask = 0x1F, doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        subscriber_number = define_masked("subscriber_number", "Subscriber number", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
+        subscriber_number = define_bit_field("subscriber_number", "Subscriber number", "UINT16", {
+            mask = 0xFFFF, new_bytes = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
     }
     local runs = {
-        max_power = define_run({
+        from_max_power = define_run({
             f.max_power, f.reduced_accuracy, f.time_slot, f.reserved1, f.release_cause, f.reserved2, f.cell_country,
             f.cell_exchange, f.cell_number, f.subscriber_country, f.subscriber_exchange, f.subscriber_number,
         }),
     }
-    types.early_release = define_type({ label = "Early release", items = 14, size = 8 })
+    types.early_release = define_type({ label = "Early release", max_items = 14, size = 8 })
 
     function types.early_release.read(stream, tree)
         local self = setmetatable({
@@ -2567,7 +2629,7 @@ do -- futelg::early_release
             subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.early_release)
         do
-            local data, at = read_run(stream, tree, runs.max_power)
+            local data, at = read_run(stream, tree, runs.from_max_power)
             self.release_cause = byte(data, at + 2) % 0x04
             local word = byte(data, at + 4)
             self.cell_country = floor(word / 0x20)
@@ -2576,62 +2638,63 @@ do -- futelg::early_release
             word = byte(data, at + 6)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
-            self.subscriber_number = half_word_at(data, at + 6, BIG_ENDIAN)
+            self.subscriber_number = u2_at(data, at + 6, BIG_ENDIAN)
         end
         return self
     end
 
     function types.early_release.summary(self)
-        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange) .. "-" .. show_integer(self.subscriber_number) .. ", " .. show_enum(self.release_cause, enums.release_cause)
+        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange)
+            .. "-" .. show_integer(self.subscriber_number) .. ", " .. show_enum(self.release_cause, enums.release_cause)
     end
 end
 
-do -- futelg::station_signal
+do -- futelg::station_signal: Station signal
     local f = {
-        max_power = define_masked("max_power", "Maximum power", "UINT8", {
-            mask = 0xC0, step = 1, names = enums.max_power,
+        max_power = define_bit_field("max_power", "Maximum power", "UINT8", {
+            mask = 0xC0, new_bytes = 1, names = enums.max_power,
             doc = "P, \"Max. Sendeleistung\". The most that the phone may send with.",
         }),
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", { mask = 0x3C }),
-        reduced_accuracy = define_masked("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT8", { mask = 0x3C }),
+        reduced_accuracy = define_bit_field("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
             mask = 0x02, display = 8,
             doc = "d, \"Bedingte Genauigkeit der FuFSt\". For synchronising the stations; a phone echoes it.",
         }),
-        power_adjust = define_masked("power_adjust", "Power adjustment", "UINT8", {
+        power_adjust = define_bit_field("power_adjust", "Power adjustment", "UINT8", {
             mask = 0x01, names = enums.power_adjust,
             doc = "J, \"Sendeleistungsanpassung\". A railway phone ignores it, and always sends 1.",
         }),
-        reserved2 = define_masked("reserved2", "reserved2", "UINT8", { mask = 0xFF, step = 1 }),
-        distance = define_masked("distance", "Distance", "UINT8", {
-            mask = 0xFF, step = 1,
+        reserved2 = define_bit_field("reserved2", "reserved2", "UINT8", { mask = 0xFF, new_bytes = 1 }),
+        distance = define_bit_field("distance", "Distance", "UINT8", {
+            mask = 0xFF, new_bytes = 1,
             doc = "e, \"Entfernung\". For check measurements; a phone echoes what the station sent.",
         }),
-        cell_country = define_masked("cell_country", "Cell country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "I, \"FuZ-Nationalität\".",
+        cell_country = define_bit_field("cell_country", "Cell country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "I, \"FuZ-Nationalität\".",
         }),
-        cell_exchange = define_masked("cell_exchange", "Cell exchange", "UINT8", {
+        cell_exchange = define_bit_field("cell_exchange", "Cell exchange", "UINT8", {
             mask = 0x1F, doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
+        cell_number = define_bit_field("cell_number", "Cell number", "UINT8", {
+            mask = 0xFF, new_bytes = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        subscriber_country = define_masked("subscriber_country", "Subscriber country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "N, \"FuTln-Nationalität\".",
+        subscriber_country = define_bit_field("subscriber_country", "Subscriber country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "N, \"FuTln-Nationalität\".",
         }),
-        subscriber_exchange = define_masked("subscriber_exchange", "Subscriber exchange", "UINT8", {
+        subscriber_exchange = define_bit_field("subscriber_exchange", "Subscriber exchange", "UINT8", {
             mask = 0x1F, doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        subscriber_number = define_masked("subscriber_number", "Subscriber number", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
+        subscriber_number = define_bit_field("subscriber_number", "Subscriber number", "UINT16", {
+            mask = 0xFFFF, new_bytes = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
     }
     local runs = {
-        max_power = define_run({
+        from_max_power = define_run({
             f.max_power, f.reserved1, f.reduced_accuracy, f.power_adjust, f.reserved2, f.distance, f.cell_country,
             f.cell_exchange, f.cell_number, f.subscriber_country, f.subscriber_exchange, f.subscriber_number,
         }),
     }
-    types.station_signal = define_type({ label = "Station signal", items = 14, size = 8 })
+    types.station_signal = define_type({ label = "Station signal", max_items = 14, size = 8 })
 
     function types.station_signal.read(stream, tree)
         local self = setmetatable({
@@ -2639,7 +2702,7 @@ do -- futelg::station_signal
             subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.station_signal)
         do
-            local data, at = read_run(stream, tree, runs.max_power)
+            local data, at = read_run(stream, tree, runs.from_max_power)
             local word = byte(data, at + 4)
             self.cell_country = floor(word / 0x20)
             self.cell_exchange = word % 0x20
@@ -2647,67 +2710,69 @@ do -- futelg::station_signal
             word = byte(data, at + 6)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
-            self.subscriber_number = half_word_at(data, at + 6, BIG_ENDIAN)
+            self.subscriber_number = u2_at(data, at + 6, BIG_ENDIAN)
         end
         return self
     end
 
     function types.station_signal.summary(self)
-        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange) .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-" .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
+        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange)
+            .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-"
+            .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
     end
 end
 
-do -- futelg::station_in_call
+do -- futelg::station_in_call: Station in call
     local f = {
-        max_power = define_masked("max_power", "Maximum power", "UINT8", {
-            mask = 0xC0, step = 1, names = enums.max_power,
+        max_power = define_bit_field("max_power", "Maximum power", "UINT8", {
+            mask = 0xC0, new_bytes = 1, names = enums.max_power,
             doc = "P, \"Max. Sendeleistung\". The most that the phone may send with.",
         }),
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", { mask = 0x3C }),
-        reduced_accuracy = define_masked("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT8", { mask = 0x3C }),
+        reduced_accuracy = define_bit_field("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
             mask = 0x02, display = 8,
             doc = "d, \"Bedingte Genauigkeit der FuFSt\". For synchronising the stations; a phone echoes it.",
         }),
-        power_adjust = define_masked("power_adjust", "Power adjustment", "UINT8", {
+        power_adjust = define_bit_field("power_adjust", "Power adjustment", "UINT8", {
             mask = 0x01, names = enums.power_adjust,
             doc = "J, \"Sendeleistungsanpassung\". A railway phone ignores it, and always sends 1.",
         }),
-        reserved2 = define_masked("reserved2", "reserved2", "UINT8", { mask = 0xC0, step = 1 }),
-        end_of_call_warning = define_masked("end_of_call_warning", "End-of-call warning", "BOOLEAN", {
+        reserved2 = define_bit_field("reserved2", "reserved2", "UINT8", { mask = 0xC0, new_bytes = 1 }),
+        end_of_call_warning = define_bit_field("end_of_call_warning", "End-of-call warning", "BOOLEAN", {
             mask = 0x20, display = 8, doc = "C, \"Ankündigung Gesprächsende\". A phone echoes what the station sent.",
         }),
-        reserved3 = define_masked("reserved3", "reserved3", "UINT8", { mask = 0x1F }),
-        distance = define_masked("distance", "Distance", "UINT8", {
-            mask = 0xFF, step = 1,
+        reserved3 = define_bit_field("reserved3", "reserved3", "UINT8", { mask = 0x1F }),
+        distance = define_bit_field("distance", "Distance", "UINT8", {
+            mask = 0xFF, new_bytes = 1,
             doc = "e, \"Entfernung\". For check measurements; a phone echoes what the station sent.",
         }),
-        cell_country = define_masked("cell_country", "Cell country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "I, \"FuZ-Nationalität\".",
+        cell_country = define_bit_field("cell_country", "Cell country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "I, \"FuZ-Nationalität\".",
         }),
-        cell_exchange = define_masked("cell_exchange", "Cell exchange", "UINT8", {
+        cell_exchange = define_bit_field("cell_exchange", "Cell exchange", "UINT8", {
             mask = 0x1F, doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
+        cell_number = define_bit_field("cell_number", "Cell number", "UINT8", {
+            mask = 0xFF, new_bytes = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        subscriber_country = define_masked("subscriber_country", "Subscriber country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "N, \"FuTln-Nationalität\".",
+        subscriber_country = define_bit_field("subscriber_country", "Subscriber country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "N, \"FuTln-Nationalität\".",
         }),
-        subscriber_exchange = define_masked("subscriber_exchange", "Subscriber exchange", "UINT8", {
+        subscriber_exchange = define_bit_field("subscriber_exchange", "Subscriber exchange", "UINT8", {
             mask = 0x1F, doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        subscriber_number = define_masked("subscriber_number", "Subscriber number", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
+        subscriber_number = define_bit_field("subscriber_number", "Subscriber number", "UINT16", {
+            mask = 0xFFFF, new_bytes = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
     }
     local runs = {
-        max_power = define_run({
+        from_max_power = define_run({
             f.max_power, f.reserved1, f.reduced_accuracy, f.power_adjust, f.reserved2, f.end_of_call_warning, f.reserved3,
             f.distance, f.cell_country, f.cell_exchange, f.cell_number, f.subscriber_country, f.subscriber_exchange,
             f.subscriber_number,
         }),
     }
-    types.station_in_call = define_type({ label = "Station in call", items = 16, size = 8 })
+    types.station_in_call = define_type({ label = "Station in call", max_items = 16, size = 8 })
 
     function types.station_in_call.read(stream, tree)
         local self = setmetatable({
@@ -2715,7 +2780,7 @@ do -- futelg::station_in_call
             subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.station_in_call)
         do
-            local data, at = read_run(stream, tree, runs.max_power)
+            local data, at = read_run(stream, tree, runs.from_max_power)
             local word = byte(data, at + 4)
             self.cell_country = floor(word / 0x20)
             self.cell_exchange = word % 0x20
@@ -2723,69 +2788,71 @@ do -- futelg::station_in_call
             word = byte(data, at + 6)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
-            self.subscriber_number = half_word_at(data, at + 6, BIG_ENDIAN)
+            self.subscriber_number = u2_at(data, at + 6, BIG_ENDIAN)
         end
         return self
     end
 
     function types.station_in_call.summary(self)
-        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange) .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-" .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
+        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange)
+            .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-"
+            .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
     end
 end
 
-do -- futelg::charge_report
+do -- futelg::charge_report: Charge report
     local f = {
-        max_power = define_masked("max_power", "Maximum power", "UINT8", {
-            mask = 0xC0, step = 1, names = enums.max_power,
+        max_power = define_bit_field("max_power", "Maximum power", "UINT8", {
+            mask = 0xC0, new_bytes = 1, names = enums.max_power,
             doc = "P, \"Max. Sendeleistung\". The most that the phone may send with.",
         }),
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", { mask = 0x3C }),
-        reduced_accuracy = define_masked("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT8", { mask = 0x3C }),
+        reduced_accuracy = define_bit_field("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
             mask = 0x02, display = 8,
             doc = "d, \"Bedingte Genauigkeit der FuFSt\". For synchronising the stations; a phone echoes it.",
         }),
-        power_adjust = define_masked("power_adjust", "Power adjustment", "UINT8", {
+        power_adjust = define_bit_field("power_adjust", "Power adjustment", "UINT8", {
             mask = 0x01, names = enums.power_adjust,
             doc = "J, \"Sendeleistungsanpassung\". A railway phone ignores it, and always sends 1.",
         }),
-        reserved2 = define_masked("reserved2", "reserved2", "UINT8", { mask = 0xC0, step = 1 }),
-        end_of_call_warning = define_masked("end_of_call_warning", "End-of-call warning", "BOOLEAN", {
+        reserved2 = define_bit_field("reserved2", "reserved2", "UINT8", { mask = 0xC0, new_bytes = 1 }),
+        end_of_call_warning = define_bit_field("end_of_call_warning", "End-of-call warning", "BOOLEAN", {
             mask = 0x20, display = 8, doc = "C, \"Ankündigung Gesprächsende\". A phone echoes what the station sent.",
         }),
-        charge_invalid = define_masked("charge_invalid", "Charge invalid", "BOOLEAN", {
+        charge_invalid = define_bit_field("charge_invalid", "Charge invalid", "BOOLEAN", {
             mask = 0x10, display = 8,
             doc = "s, \"Gültigkeit des Gebührenstandes\". If set, the charge units are not valid.",
         }),
-        charge_units = define_masked("charge_units", "Charge units", "UINT16", {
-            mask = 0xFFF, step = 1, doc = "G, \"Gebühren-Stand\".",
+        charge_units = define_bit_field("charge_units", "Charge units", "UINT16", {
+            mask = 0xFFF, new_bytes = 1, doc = "G, \"Gebühren-Stand\".",
         }),
-        cell_country = define_masked("cell_country", "Cell country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "I, \"FuZ-Nationalität\".",
+        cell_country = define_bit_field("cell_country", "Cell country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "I, \"FuZ-Nationalität\".",
         }),
-        cell_exchange = define_masked("cell_exchange", "Cell exchange", "UINT8", {
+        cell_exchange = define_bit_field("cell_exchange", "Cell exchange", "UINT8", {
             mask = 0x1F, doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
+        cell_number = define_bit_field("cell_number", "Cell number", "UINT8", {
+            mask = 0xFF, new_bytes = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        subscriber_country = define_masked("subscriber_country", "Subscriber country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "N, \"FuTln-Nationalität\".",
+        subscriber_country = define_bit_field("subscriber_country", "Subscriber country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "N, \"FuTln-Nationalität\".",
         }),
-        subscriber_exchange = define_masked("subscriber_exchange", "Subscriber exchange", "UINT8", {
+        subscriber_exchange = define_bit_field("subscriber_exchange", "Subscriber exchange", "UINT8", {
             mask = 0x1F, doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        subscriber_number = define_masked("subscriber_number", "Subscriber number", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
+        subscriber_number = define_bit_field("subscriber_number", "Subscriber number", "UINT16", {
+            mask = 0xFFFF, new_bytes = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
     }
     local runs = {
-        max_power = define_run({
+        from_max_power = define_run({
             f.max_power, f.reserved1, f.reduced_accuracy, f.power_adjust, f.reserved2, f.end_of_call_warning,
             f.charge_invalid, f.charge_units, f.cell_country, f.cell_exchange, f.cell_number, f.subscriber_country,
             f.subscriber_exchange, f.subscriber_number,
         }),
     }
-    types.charge_report = define_type({ label = "Charge report", items = 16, size = 8, is_trim = true })
+    types.charge_report = define_type({ label = "Charge report", max_items = 16, size = 8, is_summary_trimmed = true })
 
     function types.charge_report.read(stream, tree)
         local self = setmetatable({
@@ -2793,8 +2860,8 @@ do -- futelg::charge_report
             subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.charge_report)
         do
-            local data, at = read_run(stream, tree, runs.max_power)
-            self.charge_units = half_word_at(data, at + 1, BIG_ENDIAN) % 0x1000
+            local data, at = read_run(stream, tree, runs.from_max_power)
+            self.charge_units = u2_at(data, at + 1, BIG_ENDIAN) % 0x1000
             local word = byte(data, at + 4)
             self.cell_country = floor(word / 0x20)
             self.cell_exchange = word % 0x20
@@ -2802,63 +2869,64 @@ do -- futelg::charge_report
             word = byte(data, at + 6)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
-            self.subscriber_number = half_word_at(data, at + 6, BIG_ENDIAN)
+            self.subscriber_number = u2_at(data, at + 6, BIG_ENDIAN)
         end
         return self
     end
 
     function types.charge_report.summary(self)
-        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange) .. "-" .. show_integer(self.subscriber_number) .. ", " .. show_integer(self.charge_units) .. " charge units"
+        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange)
+            .. "-" .. show_integer(self.subscriber_number) .. ", " .. show_integer(self.charge_units) .. " charge units"
     end
 end
 
-do -- futelg::station_release
+do -- futelg::station_release: Station release
     local f = {
-        max_power = define_masked("max_power", "Maximum power", "UINT8", {
-            mask = 0xC0, step = 1, names = enums.max_power,
+        max_power = define_bit_field("max_power", "Maximum power", "UINT8", {
+            mask = 0xC0, new_bytes = 1, names = enums.max_power,
             doc = "P, \"Max. Sendeleistung\". The most that the phone may send with.",
         }),
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", { mask = 0x3C }),
-        reduced_accuracy = define_masked("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT8", { mask = 0x3C }),
+        reduced_accuracy = define_bit_field("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
             mask = 0x02, display = 8,
             doc = "d, \"Bedingte Genauigkeit der FuFSt\". For synchronising the stations; a phone echoes it.",
         }),
-        power_adjust = define_masked("power_adjust", "Power adjustment", "UINT8", {
+        power_adjust = define_bit_field("power_adjust", "Power adjustment", "UINT8", {
             mask = 0x01, names = enums.power_adjust,
             doc = "J, \"Sendeleistungsanpassung\". A railway phone ignores it, and always sends 1.",
         }),
-        reserved2 = define_masked("reserved2", "reserved2", "UINT8", { mask = 0xFC, step = 1 }),
-        release_cause = define_masked("release_cause", "Release cause", "UINT8", {
+        reserved2 = define_bit_field("reserved2", "reserved2", "UINT8", { mask = 0xFC, new_bytes = 1 }),
+        release_cause = define_bit_field("release_cause", "Release cause", "UINT8", {
             mask = 0x03, names = enums.release_cause, doc = "c, \"Auslösegrund\".",
         }),
-        reserved3 = define_masked("reserved3", "reserved3", "UINT8", { mask = 0xFF, step = 1 }),
-        cell_country = define_masked("cell_country", "Cell country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "I, \"FuZ-Nationalität\".",
+        reserved3 = define_bit_field("reserved3", "reserved3", "UINT8", { mask = 0xFF, new_bytes = 1 }),
+        cell_country = define_bit_field("cell_country", "Cell country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "I, \"FuZ-Nationalität\".",
         }),
-        cell_exchange = define_masked("cell_exchange", "Cell exchange", "UINT8", {
+        cell_exchange = define_bit_field("cell_exchange", "Cell exchange", "UINT8", {
             mask = 0x1F, doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
+        cell_number = define_bit_field("cell_number", "Cell number", "UINT8", {
+            mask = 0xFF, new_bytes = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        subscriber_country = define_masked("subscriber_country", "Subscriber country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "N, \"FuTln-Nationalität\".",
+        subscriber_country = define_bit_field("subscriber_country", "Subscriber country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "N, \"FuTln-Nationalität\".",
         }),
-        subscriber_exchange = define_masked("subscriber_exchange", "Subscriber exchange", "UINT8", {
+        subscriber_exchange = define_bit_field("subscriber_exchange", "Subscriber exchange", "UINT8", {
             mask = 0x1F, doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        subscriber_number = define_masked("subscriber_number", "Subscriber number", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
+        subscriber_number = define_bit_field("subscriber_number", "Subscriber number", "UINT16", {
+            mask = 0xFFFF, new_bytes = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
     }
     local runs = {
-        max_power = define_run({
+        from_max_power = define_run({
             f.max_power, f.reserved1, f.reduced_accuracy, f.power_adjust, f.reserved2, f.release_cause, f.reserved3,
             f.cell_country, f.cell_exchange, f.cell_number, f.subscriber_country, f.subscriber_exchange,
             f.subscriber_number,
         }),
     }
-    types.station_release = define_type({ label = "Station release", items = 15, size = 8 })
+    types.station_release = define_type({ label = "Station release", max_items = 15, size = 8 })
 
     function types.station_release.read(stream, tree)
         local self = setmetatable({
@@ -2866,7 +2934,7 @@ do -- futelg::station_release
             subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.station_release)
         do
-            local data, at = read_run(stream, tree, runs.max_power)
+            local data, at = read_run(stream, tree, runs.from_max_power)
             self.release_cause = byte(data, at + 2) % 0x04
             local word = byte(data, at + 4)
             self.cell_country = floor(word / 0x20)
@@ -2875,65 +2943,66 @@ do -- futelg::station_release
             word = byte(data, at + 6)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
-            self.subscriber_number = half_word_at(data, at + 6, BIG_ENDIAN)
+            self.subscriber_number = u2_at(data, at + 6, BIG_ENDIAN)
         end
         return self
     end
 
     function types.station_release.summary(self)
-        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange) .. "-" .. show_integer(self.subscriber_number) .. ", " .. show_enum(self.release_cause, enums.release_cause)
+        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange)
+            .. "-" .. show_integer(self.subscriber_number) .. ", " .. show_enum(self.release_cause, enums.release_cause)
     end
 end
 
-do -- futelg::handover_order
+do -- futelg::handover_order: Handover order
     local f = {
-        max_power = define_masked("max_power", "Maximum power", "UINT8", {
-            mask = 0xC0, step = 1, names = enums.max_power,
+        max_power = define_bit_field("max_power", "Maximum power", "UINT8", {
+            mask = 0xC0, new_bytes = 1, names = enums.max_power,
             doc = "P, \"Max. Sendeleistung\". The most that the phone may send with.",
         }),
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", { mask = 0x3C }),
-        reduced_accuracy = define_masked("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT8", { mask = 0x3C }),
+        reduced_accuracy = define_bit_field("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
             mask = 0x02, display = 8,
             doc = "d, \"Bedingte Genauigkeit der FuFSt\". For synchronising the stations; a phone echoes it.",
         }),
-        power_adjust = define_masked("power_adjust", "Power adjustment", "UINT8", {
+        power_adjust = define_bit_field("power_adjust", "Power adjustment", "UINT8", {
             mask = 0x01, names = enums.power_adjust,
             doc = "J, \"Sendeleistungsanpassung\". A railway phone ignores it, and always sends 1.",
         }),
-        reserved2 = define_masked("reserved2", "reserved2", "UINT8", { mask = 0xF8, step = 1 }),
-        channel = define_masked("channel", "Channel", "UINT16", {
-            mask = 0x7FF, step = 1, doc = "K, \"Frequenz-Nr.\". The speech channel.",
+        reserved2 = define_bit_field("reserved2", "reserved2", "UINT8", { mask = 0xF8, new_bytes = 1 }),
+        channel = define_bit_field("channel", "Channel", "UINT16", {
+            mask = 0x7FF, new_bytes = 1, doc = "K, \"Frequenz-Nr.\". The speech channel.",
         }),
-        cell_country = define_masked("cell_country", "Cell country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "I, \"FuZ-Nationalität\".",
+        cell_country = define_bit_field("cell_country", "Cell country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "I, \"FuZ-Nationalität\".",
         }),
-        cell_exchange = define_masked("cell_exchange", "Cell exchange", "UINT8", {
+        cell_exchange = define_bit_field("cell_exchange", "Cell exchange", "UINT8", {
             mask = 0x1F, doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
+        cell_number = define_bit_field("cell_number", "Cell number", "UINT8", {
+            mask = 0xFF, new_bytes = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        subscriber_country = define_masked("subscriber_country", "Subscriber country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "N, \"FuTln-Nationalität\".",
+        subscriber_country = define_bit_field("subscriber_country", "Subscriber country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "N, \"FuTln-Nationalität\".",
         }),
-        subscriber_exchange = define_masked("subscriber_exchange", "Subscriber exchange", "UINT8", {
+        subscriber_exchange = define_bit_field("subscriber_exchange", "Subscriber exchange", "UINT8", {
             mask = 0x1F, doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        subscriber_number = define_masked("subscriber_number", "Subscriber number", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
+        subscriber_number = define_bit_field("subscriber_number", "Subscriber number", "UINT16", {
+            mask = 0xFFFF, new_bytes = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
-        frequency_hz = define("frequency_hz", "Frequency", "UINT32", {
+        frequency_hz = define_field("frequency_hz", "Frequency", "UINT32", {
             unit = "Hz", doc = "On which the station sends on that channel.",
         }),
     }
     local runs = {
-        max_power = define_run({ f.max_power, f.reserved1, f.reduced_accuracy, f.power_adjust, f.reserved2, f.channel }),
-        cell_country = define_run({
+        from_max_power = define_run({ f.max_power, f.reserved1, f.reduced_accuracy, f.power_adjust, f.reserved2, f.channel }),
+        from_cell_country = define_run({
             f.cell_country, f.cell_exchange, f.cell_number, f.subscriber_country, f.subscriber_exchange,
             f.subscriber_number,
         }),
     }
-    types.handover_order = define_type({ label = "Handover order", items = 15, size = 8 })
+    types.handover_order = define_type({ label = "Handover order", max_items = 15, size = 8 })
 
     function types.handover_order.read(stream, tree)
         local self = setmetatable({
@@ -2941,12 +3010,13 @@ do -- futelg::handover_order
             subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.handover_order)
         do
-            local data, at = read_run(stream, tree, runs.max_power)
-            self.channel = half_word_at(data, at + 1, BIG_ENDIAN) % 0x800
+            local data, at = read_run(stream, tree, runs.from_max_power)
+            self.channel = u2_at(data, at + 1, BIG_ENDIAN) % 0x800
         end
-        derived(stream, tree, f.frequency_hz, SAME_BYTES, 465750000 - (self.channel % 2 == 1 and 5000 * (self.channel + 1) or 6250 * self.channel))
+        put_derived(stream, tree, f.frequency_hz, SAME_BYTES, 465750000 - (self.channel % 2 == 1 and 5000 * (self.channel + 1)
+            or 6250 * self.channel))
         do
-            local data, at = read_run(stream, tree, runs.cell_country)
+            local data, at = read_run(stream, tree, runs.from_cell_country)
             local word = byte(data, at + 1)
             self.cell_country = floor(word / 0x20)
             self.cell_exchange = word % 0x20
@@ -2954,81 +3024,83 @@ do -- futelg::handover_order
             word = byte(data, at + 3)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
-            self.subscriber_number = half_word_at(data, at + 3, BIG_ENDIAN)
+            self.subscriber_number = u2_at(data, at + 3, BIG_ENDIAN)
         end
         return self
     end
 
     function types.handover_order.summary(self)
-        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange) .. "-" .. show_integer(self.subscriber_number) .. ", channel " .. show_integer(self.channel)
+        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange)
+            .. "-" .. show_integer(self.subscriber_number) .. ", channel " .. show_integer(self.channel)
     end
 end
 
-do -- futelg::station_handover
+do -- futelg::station_handover: Station handover
     local f = {
-        max_power = define_masked("max_power", "Maximum power", "UINT8", {
-            mask = 0xC0, step = 1, names = enums.max_power,
+        max_power = define_bit_field("max_power", "Maximum power", "UINT8", {
+            mask = 0xC0, new_bytes = 1, names = enums.max_power,
             doc = "P, \"Max. Sendeleistung\". The most that the phone may send with.",
         }),
-        handover_threshold = define_masked("handover_threshold", "Handover threshold", "UINT8", {
+        handover_threshold = define_bit_field("handover_threshold", "Handover threshold", "UINT8", {
             mask = 0x3C, names = enums.threshold,
             doc = "u, \"Grenzwert für Umschalten\". At a public station a railway phone uses 6.",
         }),
-        reduced_accuracy = define_masked("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
+        reduced_accuracy = define_bit_field("reduced_accuracy", "Reduced accuracy", "BOOLEAN", {
             mask = 0x02, display = 8,
             doc = "d, \"Bedingte Genauigkeit der FuFSt\". For synchronising the stations; a phone echoes it.",
         }),
-        power_adjust = define_masked("power_adjust", "Power adjustment", "UINT8", {
+        power_adjust = define_bit_field("power_adjust", "Power adjustment", "UINT8", {
             mask = 0x01, names = enums.power_adjust,
             doc = "J, \"Sendeleistungsanpassung\". A railway phone ignores it, and always sends 1.",
         }),
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", {
-            mask = 0x80, step = 1, truth = true, names = TRUTHS,
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT8", {
+            mask = 0x80, new_bytes = 1, truth = true, names = TRUTHS,
         }),
-        rail_station = define_masked("rail_station", "Railway station", "BOOLEAN", {
+        rail_station = define_bit_field("rail_station", "Railway station", "BOOLEAN", {
             mask = 0x40, display = 8,
             doc = "x, \"Kennung Bahn-FuFSt\". Set by a railway station, and only together with the kind \"test\".",
         }),
-        handover_averaging = define_masked("handover_averaging", "Handover averaging", "UINT8", {
+        handover_averaging = define_bit_field("handover_averaging", "Handover averaging", "UINT8", {
             mask = 0x3C, names = enums.averaging,
             doc = "n, \"Mittelungsfaktor für Umschalten\". At a public station a railway phone uses the value 3.",
         }),
-        control_channel = define_masked("control_channel", "Control channel", "UINT16", {
-            mask = 0x3FF, step = 1, doc = "H, \"OgK-Vorschlag\". The control channel to use; 131 is the standard one.",
+        control_channel = define_bit_field("control_channel", "Control channel", "UINT16", {
+            mask = 0x3FF, new_bytes = 1,
+            doc = "H, \"OgK-Vorschlag\". The control channel to use; 131 is the standard one.",
         }),
-        cell_country = define_masked("cell_country", "Cell country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "I, \"FuZ-Nationalität\".",
+        cell_country = define_bit_field("cell_country", "Cell country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "I, \"FuZ-Nationalität\".",
         }),
-        cell_exchange = define_masked("cell_exchange", "Cell exchange", "UINT8", {
+        cell_exchange = define_bit_field("cell_exchange", "Cell exchange", "UINT8", {
             mask = 0x1F, doc = "A, \"FuZ-FuVSt-Nr.\". The exchange to which the cell belongs.",
         }),
-        cell_number = define_masked("cell_number", "Cell number", "UINT8", {
-            mask = 0xFF, step = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
+        cell_number = define_bit_field("cell_number", "Cell number", "UINT8", {
+            mask = 0xFF, new_bytes = 1, doc = "F, \"FuZ-Rest-Nr.\". The cell's number within its exchange.",
         }),
-        subscriber_country = define_masked("subscriber_country", "Subscriber country", "UINT8", {
-            mask = 0xE0, step = 1, doc = "N, \"FuTln-Nationalität\".",
+        subscriber_country = define_bit_field("subscriber_country", "Subscriber country", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "N, \"FuTln-Nationalität\".",
         }),
-        subscriber_exchange = define_masked("subscriber_exchange", "Subscriber exchange", "UINT8", {
+        subscriber_exchange = define_bit_field("subscriber_exchange", "Subscriber exchange", "UINT8", {
             mask = 0x1F, doc = "U, \"FuTln-Heimat-FuVSt\". The subscriber's home exchange.",
         }),
-        subscriber_number = define_masked("subscriber_number", "Subscriber number", "UINT16", {
-            mask = 0xFFFF, step = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
+        subscriber_number = define_bit_field("subscriber_number", "Subscriber number", "UINT16", {
+            mask = 0xFFFF, new_bytes = 2, doc = "T, \"FuTln-Rest-Nr.\". The subscriber's number within the home exchange.",
         }),
-        frequency_hz = define("frequency_hz", "Frequency", "UINT32", {
+        frequency_hz = define_field("frequency_hz", "Frequency", "UINT32", {
             unit = "Hz", doc = "On which the station sends on that channel.",
         }),
     }
     local runs = {
-        max_power = define_run({
+        from_max_power = define_run({
             f.max_power, f.handover_threshold, f.reduced_accuracy, f.power_adjust, f.reserved1, f.rail_station,
             f.handover_averaging, f.control_channel,
         }),
-        cell_country = define_run({
+        from_cell_country = define_run({
             f.cell_country, f.cell_exchange, f.cell_number, f.subscriber_country, f.subscriber_exchange,
             f.subscriber_number,
         }),
     }
-    types.station_handover = define_type({ label = "Station handover", items = 17, size = 8 })
+    types.station_handover = define_type({ label = "Station handover", max_items = 17, size = 8 })
 
     function types.station_handover.read(stream, tree)
         local self = setmetatable({
@@ -3036,13 +3108,14 @@ do -- futelg::station_handover
             subscriber_country = nil, subscriber_exchange = nil, subscriber_number = nil, _summary = nil,
         }, types.station_handover)
         do
-            local data, at = read_run(stream, tree, runs.max_power)
+            local data, at = read_run(stream, tree, runs.from_max_power)
             self.rail_station = byte(data, at + 2) % 0x80 >= 0x40
-            self.control_channel = half_word_at(data, at + 1, BIG_ENDIAN) % 0x400
+            self.control_channel = u2_at(data, at + 1, BIG_ENDIAN) % 0x400
         end
-        derived(stream, tree, f.frequency_hz, SAME_BYTES, 465750000 - (self.control_channel % 2 == 1 and 5000 * (self.control_channel + 1) or 6250 * self.control_channel))
+        put_derived(stream, tree, f.frequency_hz, SAME_BYTES, 465750000 - (self.control_channel % 2 == 1 and 5000 * (self.control_channel + 1)
+            or 6250 * self.control_channel))
         do
-            local data, at = read_run(stream, tree, runs.cell_country)
+            local data, at = read_run(stream, tree, runs.from_cell_country)
             local word = byte(data, at + 1)
             self.cell_country = floor(word / 0x20)
             self.cell_exchange = word % 0x20
@@ -3050,13 +3123,16 @@ do -- futelg::station_handover
             word = byte(data, at + 3)
             self.subscriber_country = floor(word / 0x20)
             self.subscriber_exchange = word % 0x20
-            self.subscriber_number = half_word_at(data, at + 3, BIG_ENDIAN)
+            self.subscriber_number = u2_at(data, at + 3, BIG_ENDIAN)
         end
         return self
     end
 
     function types.station_handover.summary(self)
-        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange) .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-" .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number) .. (self.rail_station and ", railway station" or "")
+        return "subscriber " .. show_integer(self.subscriber_country) .. "-" .. show_integer(self.subscriber_exchange)
+            .. "-" .. show_integer(self.subscriber_number) .. ", cell " .. show_integer(self.cell_country) .. "-"
+            .. show_integer(self.cell_exchange) .. "-" .. show_integer(self.cell_number)
+            .. (self.rail_station and ", railway station" or "")
     end
 end
 
@@ -3071,11 +3147,19 @@ function types._top.arguments()
 end
 
 local function src_column(self)
-    return show_text((self.opcode <= 8 or self.opcode >= 16 and self.opcode <= 26) and "Phone " .. digits(self.body.subscriber_country) .. "-" .. digits(self.body.subscriber_exchange) .. "-" .. digits(self.body.subscriber_number) or self.from_phone and "Phone" or (self.opcode == 34 or self.opcode >= 60) and "Station" or (self.opcode == 32 --[[ma_m]] or self.opcode == 42 --[[waf_m]] or self.opcode == 38 --[[mlr_m]]) and "Cell " .. digits(self.body.cell_number) or "Cell " .. digits(self.body.cell_country) .. "-" .. digits(self.body.cell_exchange) .. "-" .. digits(self.body.cell_number))
+    return show_text((self.opcode <= 8 or self.opcode >= 16 and self.opcode <= 26) and "Phone " .. digits(self.body.subscriber_country) .. "-" .. digits(self.body.subscriber_exchange) .. "-" .. digits(self.body.subscriber_number)
+        or self.from_phone and "Phone"
+        or (self.opcode == 34 or self.opcode >= 60) and "Station"
+        or (self.opcode == 32 --[[ma_m]] or self.opcode == 42 --[[waf_m]] or self.opcode == 38 --[[mlr_m]]) and "Cell " .. digits(self.body.cell_number)
+        or "Cell " .. digits(self.body.cell_country) .. "-" .. digits(self.body.cell_exchange) .. "-" .. digits(self.body.cell_number))
 end
 
 local function dst_column(self)
-    return show_text((self.opcode <= 8 or self.opcode >= 16 and self.opcode <= 26) and "Cell " .. digits(self.body.cell_country) .. "-" .. digits(self.body.cell_exchange) .. "-" .. digits(self.body.cell_number) or self.from_phone and "Station" or (self.opcode == 34 or self.opcode >= 60) and "Phone" or (self.opcode == 39 --[[lr_r]] or self.opcode == 38 --[[mlr_m]]) and "All phones" or "Phone " .. digits(self.body.subscriber_country) .. "-" .. digits(self.body.subscriber_exchange) .. "-" .. digits(self.body.subscriber_number))
+    return show_text((self.opcode <= 8 or self.opcode >= 16 and self.opcode <= 26) and "Cell " .. digits(self.body.cell_country) .. "-" .. digits(self.body.cell_exchange) .. "-" .. digits(self.body.cell_number)
+        or self.from_phone and "Station"
+        or (self.opcode == 34 or self.opcode >= 60) and "Phone"
+        or (self.opcode == 39 --[[lr_r]] or self.opcode == 38 --[[mlr_m]]) and "All phones"
+        or "Phone " .. digits(self.body.subscriber_country) .. "-" .. digits(self.body.subscriber_exchange) .. "-" .. digits(self.body.subscriber_number))
 end
 
 -- `separator` is given where a segment may hold several messages.
@@ -3085,8 +3169,8 @@ local function show_message(tvb, data, offset, pinfo, tree, separator)
         local columns = pinfo.cols
         columns.protocol = "FUTELG"
         columns.info = (separator or "") .. info_line(value)
-        columns.src = template(src_column, value)
-        columns.dst = template(dst_column, value)
+        columns.src = column_text(src_column, value)
+        columns.dst = column_text(dst_column, value)
     end
     return ending
 end

@@ -2,10 +2,15 @@
 -- luacheck: no max line length
 -- A Wireshark dissector for Modbus/TCP, with the filter name ksy_modbus_tcp.
 -- The spec's licence: MIT
+--
+-- The protocol itself comes after the support code, which knows no protocol:
+-- line 1001, Types: the fields of each type of the spec, and how it is read
+-- line 1778, Dissector: the columns, preferences and ports
+--
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable NSTime Pref Proto ProtoExpert ProtoField TreeItem Tvb base expert frametype ftypes gui_enabled report_failure wtap_encaps
 
 local NAME = "ksy_modbus_tcp"
-local EDITION = "01f14cc8"
+local EDITION = "180b2db8"
 
 if _VERSION < "Lua 5.2" then error(NAME .. " needs Lua 5.2 or later, but this Wireshark has " .. _VERSION, 0) end
 
@@ -40,24 +45,24 @@ local function ignore() end
 -- Wireshark aborts a dissection at a million items in the tree.
 local MAX_SHOWN = 400000
 
-local MAX_FLAGS = 1000
+local MAX_FAULTS = 1000
 
 -- The state of the message being read: how many more items it may show, how deep it is in recursive
 -- types, and how many values it has queued and streams it has opened.
-local budget, depth, queued, opened -- luacheck: ignore 231
+local items_left, depth, queued, opened -- luacheck: ignore 231
 
 -- Whether nothing is shown, and whether more messages may follow this one.
-local is_trial, goes_on -- luacheck: ignore 231
+local is_trial, more_may_follow -- luacheck: ignore 231
 
 local top_value, root_value -- luacheck: ignore 231
 
 -- What only some messages have, such as faults and payloads.
 local message = {}
 
--- The tree is drawn with `pen`, which is dry when nobody will look at the fields.
-local pen
+-- Items are added through `output`: TO_TREE, or TO_NOWHERE when nobody will look at the fields.
+local output
 
-local INK = {
+local TO_TREE = {
     add = TreeItem.add,
     add_le = TreeItem.add_le,
     append = TreeItem.append_text,
@@ -67,7 +72,7 @@ local INK = {
     range = Tvb.range,
 }
 
-local DRY = setmetatable({}, {
+local TO_NOWHERE = setmetatable({}, {
     __index = function(tools, name)
         tools[name] = function(tree) return tree end
         return tools[name]
@@ -77,7 +82,7 @@ local DRY = setmetatable({}, {
 -- Equal fields of several types are registered once.
 local fields = {}
 
-local function define(name, label, ftype, field)
+local function define_field(name, label, ftype, field)
     field = field or {}
     local names, display, doc = field.names, field.display, field.doc
     local title, width = field.case and label .. ": " .. field.case or label, tonumber(ftype:match("INT(%d+)")) or 0
@@ -111,7 +116,7 @@ local function register()
     proto.fields, proto.experts, fields = ids, experts, nil
 end
 
-local LEFT_OVER = define("left_over", "Left-over bytes", "BYTES")
+local LEFT_OVER = define_field("left_over", "Left-over bytes", "BYTES")
 local TRUNCATED = define_expert("truncated", "Truncated", "MALFORMED", "ERROR")
 local INVALID = define_expert("invalid", "Invalid value", "PROTOCOL", "WARN")
 local OVER_LIMIT = define_expert("over_limit", "Over a limit", "MALFORMED", "ERROR")
@@ -133,10 +138,10 @@ local function count_of(number, noun)
 end
 
 -- Marks a fault; reading goes on.
-local function flag(item, kind, detail)
-    message.flaw = message.flaw or kind
-    message.flags = (message.flags or 0) + 1
-    if not is_trial and message.flags <= MAX_FLAGS then
+local function mark_fault(item, kind, detail)
+    message.first_fault = message.first_fault or kind
+    message.faults = (message.faults or 0) + 1
+    if not is_trial and message.faults <= MAX_FAULTS then
         item:add_proto_expert_info(kind.id, kind.title .. ": " .. detail)
     end
 end
@@ -153,28 +158,28 @@ end
 
 local function report(problem, tree)
     if type(problem) == "table" then
-        if not problem.reported then flag(problem.tree or tree, problem.kind, problem.detail) end
+        if not problem.reported then mark_fault(problem.tree or tree, problem.kind, problem.detail) end
         problem.reported = true
     elseif problem:find("stack overflow") or problem:find("not enough memory") then
-        flag(tree, OVER_LIMIT, "instances depend on each other too deeply")
+        mark_fault(tree, OVER_LIMIT, "instances depend on each other too deeply")
     elseif is_absence(problem) then
         local name = problem:match("field '(%l[%w_]*)'")
-        flag(tree, INVALID, name and name .. " is absent" or "an expression needs a value that is absent")
+        mark_fault(tree, INVALID, name and name .. " is absent" or "an expression needs a value that is absent")
     else
-        flag(tree, INVALID, "Dissector fault: " .. problem)
+        mark_fault(tree, INVALID, "Dissector fault: " .. problem)
     end
 end
 
 -- In a `trial`, reading leaves no trace.
 local function begin_message(trial)
-    budget, depth, queued, opened = MAX_SHOWN, 0, 0, 0
+    items_left, depth, queued, opened = MAX_SHOWN, 0, 0, 0
     for key in next, message do message[key] = nil end
     is_trial, top_value, root_value = trial, nil, nil
 end
 
-local function spend(items)
-    budget = budget - items
-    if budget < 0 then stop(OVER_LIMIT, "a message may show " .. MAX_SHOWN .. " items") end
+local function count_items(items)
+    items_left = items_left - items
+    if items_left < 0 then stop(OVER_LIMIT, "a message may show " .. MAX_SHOWN .. " items") end
 end
 
 -- An array counts its items in `n`, because an item may be absent.
@@ -222,7 +227,7 @@ local function show_list(list, show, ...)
     return concat(parts, ", ")
 end
 
-local function tidy(line)
+local function trim_line(line)
     if #line > 1024 then line = line:sub(1, 1024):gsub("[\xC0-\xFF][\x80-\xBF]*$", "") .. "..." end
     if byte(line) == 32 or byte(line, -1) == 32 then return line:match("^ *(.*[^ ])") or "" end
     return line
@@ -235,7 +240,7 @@ local function show_struct(value)
         local kind = getmetatable(value)
         local summary = kind.summary
         line = summary and summary(value) or kind.label
-        if summary and (#line > 1024 or not kind.is_trim) then line = tidy(line) end
+        if summary and (#line > 1024 or not kind.is_summary_trimmed) then line = trim_line(line) end
         value._summary = line
     end
     return line
@@ -251,7 +256,7 @@ local function show_any(value, show_string)
 end
 
 local function invalid(item, name, rule, shown)
-    flag(item, INVALID, name .. " is " .. shown .. ", but " .. rule)
+    mark_fault(item, INVALID, name .. " is " .. shown .. ", but " .. rule)
 end
 
 -- Collecting garbage is most of what a Lua dissector costs, so each message takes over the last one's streams.
@@ -306,12 +311,15 @@ end
 -- Making a range costs more than adding an item, so neighbours in the same bytes share the last one.
 local last_range -- luacheck: ignore 231
 
+-- For an item that shares `last_range`.
+local SAME_BYTES = true
+
 -- The range of the last branch, which what it starts with may share.
 local branch_stream, branch_at, branch_size, branch_range -- luacheck: ignore 231
 
 local function open_branch(stream, tree, id, at, size)
-    branch_stream, branch_at, branch_size, branch_range = stream, at, size, pen.range(stream.tvb, at, size)
-    return pen.add(tree, id, branch_range)
+    branch_stream, branch_at, branch_size, branch_range = stream, at, size, output.range(stream.tvb, at, size)
+    return output.add(tree, id, branch_range)
 end
 
 local function put_converted(tree, field, value)
@@ -319,14 +327,14 @@ local function put_converted(tree, field, value)
     if field.holds and not field.holds(value) then field = field.beyond end
     local shown = value
     if field.convert then shown = field.convert(value) end
-    local item = pen.add(tree, field.id, last_range, shown)
-    if field.note then pen.append(item, field.note(value)) end
+    local item = output.add(tree, field.id, last_range, shown)
+    if field.note then output.append(item, field.note(value)) end
     return value, item
 end
 
 local function put(stream, tree, field, at, size, value)
-    last_range = pen.range(stream.tvb, at, size)
-    return value, pen.add(tree, field.id, last_range, value)
+    last_range = output.range(stream.tvb, at, size)
+    return value, output.add(tree, field.id, last_range, value)
 end
 
 local function u1(stream, tree, field)
@@ -334,11 +342,11 @@ local function u1(stream, tree, field)
     if at >= stream.limit then run_out(stream, tree, field, 1) end
     stream.pos = at + 1
     local value = byte(stream.data, at + 1)
-    last_range = pen.range(stream.tvb, at, 1)
-    return value, pen.add(tree, field.id, last_range, value)
+    last_range = output.range(stream.tvb, at, 1)
+    return value, output.add(tree, field.id, last_range, value)
 end
 
-local function half_word_at(data, at, little)
+local function u2_at(data, at, little)
     local a, b = byte(data, at + 1, at + 2)
     return little and b * 256 + a or a * 256 + b
 end
@@ -349,8 +357,8 @@ local function u2(stream, tree, field, little)
     stream.pos = at + 2
     local a, b = byte(stream.data, at + 1, at + 2)
     local value = little and b * 256 + a or a * 256 + b
-    last_range = pen.range(stream.tvb, at, 2)
-    return value, pen.add(tree, field.id, last_range, value)
+    last_range = output.range(stream.tvb, at, 2)
+    return value, output.add(tree, field.id, last_range, value)
 end
 
 local BIG_ENDIAN = false
@@ -361,20 +369,20 @@ local function bytes(stream, tree, field, size)
     if size > stream.limit - at or size < 0 then run_out(stream, tree, field, size) end
     stream.pos, stream.spare_at = at + size, false
     local is_branch = at == branch_at and size == branch_size and stream == branch_stream
-    local range = is_branch and branch_range or pen.range(stream.tvb, at, size)
-    return stream.data:sub(at + 1, at + size), pen.add(tree, field.id, range)
+    local range = is_branch and branch_range or output.range(stream.tvb, at, size)
+    return stream.data:sub(at + 1, at + size), output.add(tree, field.id, range)
 end
 
 local function left_over(stream, tree)
     local size = stream.limit - stream.pos
-    if size > 0 then return pen.add(tree, LEFT_OVER.id, pen.range(stream.tvb, stream.pos, size)) end
+    if size > 0 then return output.add(tree, LEFT_OVER.id, output.range(stream.tvb, stream.pos, size)) end
 end
 
 -- A repeat counts its items from 0.
 local function next_index(count, index)
     if index + 1 >= count then return nil end
-    budget = budget - 1
-    if budget < 0 then spend(0) end
+    items_left = items_left - 1
+    if items_left < 0 then count_items(0) end
     return index + 1
 end
 
@@ -393,14 +401,14 @@ local function until_end(stream)
     return next_unless_end, stream, -1
 end
 
--- A bit field at a fixed place in up to four bytes. `step` is how many of them it is the first to read.
-local function define_masked(name, label, ftype, field)
-    define(name, label, ftype, field)
+-- A bit field at a fixed place in up to four bytes. `new_bytes` is how many of them it is the first to read.
+local function define_bit_field(name, label, ftype, field)
+    define_field(name, label, ftype, field)
     local mask, low = field.mask, 1
     while floor(mask / low) % 2 == 0 do low = low * 2 end
     field.size = floor((ftype == "BOOLEAN" and field.display or field.width) / 8)
     field.low, field.span = low, floor(mask / low) + 1
-    field.step = field.step or 0
+    field.new_bytes = field.new_bytes or 0
     if ftype == "BOOLEAN" then field.truth = true end
     return field
 end
@@ -416,7 +424,7 @@ local BINARY = setmetatable({}, {
 
 -- Any other bit field. `count` is how many bits of the last byte are unread, where the spec fixes that;
 -- otherwise they are in `stream.spare`, as a string of 0 and 1, as long as the stream is at `spare_at`.
-local function bits(stream, tree, field, width, little, parse, count)
+local function loose_bits(stream, tree, field, width, little, parse, count)
     local spare = stream.spare_at == stream.pos and stream.spare or ""
     if count then
         spare = count == 0 and "" or BINARY[stream.data:sub(stream.pos, stream.pos)]
@@ -439,7 +447,7 @@ local function bits(stream, tree, field, width, little, parse, count)
     at = spare == "" and at or at - 1
     local value, item = put(stream, tree, field, at, stream.pos - at, parse(own, 2))
     if width > 64 then return value, item end
-    pen.prepend(item, pattern:gsub("....", "%0 ") .. "= ")
+    output.prepend(item, pattern:gsub("....", "%0 ") .. "= ")
     return value, item
 end
 
@@ -449,11 +457,11 @@ end
 
 -- A run is fields at fixed places and in one byte order, whose values Wireshark decodes itself.
 local function define_run(list)
-    local run, pos = { ids = {}, add = INK.add, offsets = {}, sizes = {}, ends = {}, labels = {} }, 0
+    local run, pos = { ids = {}, add = TO_TREE.add, offsets = {}, sizes = {}, ends = {}, labels = {} }, 0
     for index, field in ipairs(list) do
         local before, size = pos, field.size or floor(field.width / 8)
-        pos = pos + (field.step or size)
-        run.ids[index], run.add = field.id, field.little and INK.add_le or run.add
+        pos = pos + (field.new_bytes or size)
+        run.ids[index], run.add = field.id, field.little and TO_TREE.add_le or run.add
         run.offsets[index], run.ends[index], run.labels[index] = pos - size, pos, field.label
         -- A field in the same bytes as the one before it has no size of its own.
         run.sizes[index] = (pos > before or pos - size ~= run.offsets[index - 1]) and size
@@ -463,7 +471,7 @@ local function define_run(list)
 end
 
 local function draw_run(tvb, start, tree, run, count)
-    local range, add, ids, offsets, sizes = INK.range, run.add, run.ids, run.offsets, run.sizes
+    local range, add, ids, offsets, sizes = TO_TREE.range, run.add, run.ids, run.offsets, run.sizes
     local span
     for index = 1, count do
         local size = sizes[index]
@@ -477,7 +485,7 @@ end
 local function cut_run(stream, tree, run)
     local start, ends, count = stream.pos, run.ends, 0
     while start + ends[count + 1] <= stream.limit do count = count + 1 end
-    if pen == INK then draw_run(stream.tvb, start, tree, run, count) end
+    if output == TO_TREE then draw_run(stream.tvb, start, tree, run, count) end
     stream.pos = start + (ends[count] or 0)
     run_out(stream, tree, { label = run.labels[count + 1] }, start + ends[count + 1] - stream.pos)
 end
@@ -487,7 +495,7 @@ local function read_run(stream, tree, run)
     local start = stream.pos
     local ending = start + run.size
     if ending > stream.limit then cut_run(stream, tree, run) end
-    if pen == INK then draw_run(stream.tvb, start, tree, run, run.count) end
+    if output == TO_TREE then draw_run(stream.tvb, start, tree, run, run.count) end
     stream.pos = ending
     return stream.data, start
 end
@@ -503,7 +511,7 @@ local function rest_of(stream)
     return open_stream(stream.data, stream.tvb, at, limit)
 end
 
--- For a value that is worth showing as far as it goes; `framed` ends the reading after it.
+-- For a value that is worth showing as far as it goes; `framed_type` ends the reading after it.
 local function sized_or_cut(stream, tree, field, size)
     local at = stream.pos
     if size <= stream.limit - at and size >= 0 then
@@ -511,7 +519,7 @@ local function sized_or_cut(stream, tree, field, size)
         return open_stream(stream.data, stream.tvb, at, at + size)
     end
     if size < 0 or is_trial then run_out(stream, tree, field, size) end
-    if not stream.cut then flag(tree, TRUNCATED, field.label .. " " .. shortfall(stream, size)) end
+    if not stream.cut then mark_fault(tree, TRUNCATED, field.label .. " " .. shortfall(stream, size)) end
     local frame = rest_of(stream)
     frame.cut = true
     return frame
@@ -519,7 +527,7 @@ end
 
 local types = {}
 
--- A type is the metatable of its values. `items` is the most that one value adds to the tree itself.
+-- A type is the metatable of its values. `max_items` is the most that one value adds to the tree itself.
 local function define_type(kind)
     kind.blank = setmetatable({}, kind)
     return kind
@@ -533,9 +541,9 @@ local is_labelled
 
 local function read_value(stream, tree, kind, ...)
     local start = stream.pos
-    local left = budget - kind.items
-    budget = left
-    if left < 0 then spend(0) end
+    local left = items_left - kind.max_items
+    items_left = left
+    if left < 0 then count_items(0) end
     local value = kind.read(stream, tree, ...) or kind.blank
     if kind.instances or (is_labelled and kind.summary and value ~= top_value) then
         local at = queued
@@ -556,14 +564,14 @@ local function read_on(frame, branch, kind, ...)
     return kind.blank
 end
 
-local function framed(frame, tree, field, kind, ...)
+local function framed_type(frame, tree, field, kind, ...)
     local start, limit = frame.start, frame.limit
     local branch = open_branch(frame, tree, field.id, start, limit - start)
     if frame.cut then
         local ok, problem = pcall(read_value, frame, branch, kind, ...)
         error((ok or problem.kind == TRUNCATED) and { reported = true } or problem, 0)
     end
-    local value = (goes_on and read_on or read_value)(frame, branch, kind, ...)
+    local value = (more_may_follow and read_on or read_value)(frame, branch, kind, ...)
     if frame.pos < limit then left_over(frame, branch) end
     return value, branch
 end
@@ -571,7 +579,7 @@ end
 -- A value instance that uses an absent field does not apply to this message.
 local function show_instances(value, instances, tree, start, complete)
     for index = 1, #instances do
-        if budget < 0 then return end
+        if items_left < 0 then return end
         local instance = instances[index]
         local ok, problem = pcall(instance.show, value, tree, start)
         if not ok and complete and not (instance.is_value and is_absence(problem)) then report(problem, tree) end
@@ -595,33 +603,31 @@ local function add_instance(kind, instance)
 end
 
 -- A value instance that comes from the last `size` bytes, or from the same bytes as the item before it.
-local function derived(stream, tree, field, size, value)
-    if pen == DRY then return value end
-    if size == 0 and not field.special then
-        INK.generated(INK.add(tree, field.id, value))
+local function put_derived(stream, tree, field, size, value)
+    if output == TO_NOWHERE then return value end
+    if size == 0 and not field.is_converted then
+        TO_TREE.generated(TO_TREE.add(tree, field.id, value))
         return value
     end
-    if size then last_range = INK.range(stream.tvb, stream.pos - size, size) end
-    if field.special then
-        INK.generated((select(2, put_converted(tree, field, value))))
+    if size ~= SAME_BYTES then last_range = TO_TREE.range(stream.tvb, stream.pos - size, size) end
+    if field.is_converted then
+        TO_TREE.generated((select(2, put_converted(tree, field, value))))
     else
-        INK.generated(INK.add(tree, field.id, last_range, value))
+        TO_TREE.generated(TO_TREE.add(tree, field.id, last_range, value))
     end
     return value
 end
 
-local SAME_BYTES = false
-
 local function put_computed(stream, tree, field, at, size, value)
-    if pen == DRY then return end
+    if output == TO_NOWHERE then return end
     if field.put then return field.put(stream, tree, field, at, size, value) end
     local _, item = put(stream, tree, field, at, size, value)
-    INK.generated(item)
+    TO_TREE.generated(item)
 end
 
 local function put_all(stream, tree, field, at, size, value)
     if type(value) == "table" and not getmetatable(value) and value.n then
-        spend(value.n)
+        count_items(value.n)
         for index = 1, value.n do put_all(stream, tree, field, at, size, value[index]) end
     elseif value ~= nil then
         put_computed(stream, tree, field, at, size, value)
@@ -629,20 +635,20 @@ local function put_all(stream, tree, field, at, size, value)
 end
 
 -- A value instance. It is highlighted at the `size` bytes from `offset` on that it comes from.
-local function computed(kind, name, field, offset, size, evaluate)
+local function value_instance(kind, name, field, offset, size, evaluate)
     local function show(value, tree, start)
         local result = value[name]
-        if field and pen == INK then put_all(value._io, tree, field, start + offset, size, result) end
+        if field and output == TO_TREE then put_all(value._io, tree, field, start + offset, size, result) end
     end
     add_instance(kind, { name = name, evaluate = evaluate, show = show, is_value = true })
 end
 
 -- The positional instance being read, with those `before` it.
-local trail
+local being_read
 
 -- What a value's positional instances need to be read later. Its items are how each of them has fared.
-local function here(tree)
-    return { false, tree = tree, depth = depth, trail = trail, root = root_value }
+local function place_of(tree)
+    return { false, tree = tree, depth = depth, outer = being_read, root = root_value }
 end
 
 -- Raised in place of showing the same values for ever.
@@ -653,23 +659,23 @@ local function count_placed(size)
     local most = MAX_PLACED_RATIO * size_of(streams[1]) + MAX_PLACED_EXTRA
     message.placed = (message.placed or 0) + (size > 1 and size or 1)
     if message.placed <= most then return end
-    budget = -1
+    items_left = -1
     stop(OVER_LIMIT, "the positional instances of this message may read " .. digits(most) .. " bytes")
 end
 
 -- A positional instance, which adds itself to the tree when it is read.
-local function placed(kind, name, read)
+local function positional_instance(kind, name, read)
     local slot = kind.instances and #kind.instances + 1 or 1
     local function evaluate(value, unasked)
         local place = value._place
         if place[slot] == "reading" then stop(INVALID, name .. " depends on itself") end
         if place[slot] then return place[slot] ~= "read" and error(place[slot], 0) or nil end
         place[slot] = "reading"
-        local step = { read = read, unasked = unasked, before = place.trail, target = nil, stream = nil, pos = nil }
-        local outer_depth, outer_trail, outer_root = depth, trail, root_value
-        depth, trail, root_value = place.depth, step, place.root
+        local step = { read = read, unasked = unasked, before = place.outer, target = nil, stream = nil, pos = nil }
+        local outer_depth, outer_step, outer_root = depth, being_read, root_value
+        depth, being_read, root_value = place.depth, step, place.root
         local ok, result = pcall(read, value, place.tree)
-        depth, trail, root_value = outer_depth, outer_trail, outer_root
+        depth, being_read, root_value = outer_depth, outer_step, outer_root
         local stream, size = step.stream, 0
         if stream then
             size = stream.pos - step.target
@@ -703,7 +709,7 @@ end
 -- it can be known again on the way down.
 local function seek(stream, pos, given)
     if pos < 0 then stop(INVALID, "an instance has the position " .. digits(pos)) end
-    local step = trail
+    local step = being_read
     step.target, step.given = pos < size_of(stream) and stream.start + pos or stream.limit, given
     local earlier = given and step.before
     while earlier and not is_same_step(step, earlier, stream) do earlier = earlier.before end
@@ -717,13 +723,13 @@ end
 -- Showing an instance may read more values, which join the queue.
 local function show_queued(complete)
     local at = 1
-    while at < queued and budget >= 0 do
+    while at < queued and items_left >= 0 do
         local value, tree = queue[at], queue[at + 1]
         local kind = getmetatable(value)
         if kind.instances then kind.show_instances(value, kind.instances, tree, queue[at + 2], complete) end
         if is_labelled and kind.summary and value ~= top_value then
             local ok, line = pcall(show_struct, value)
-            if ok and line ~= "" then INK.append(tree, ": " .. line) end
+            if ok and line ~= "" then TO_TREE.append(tree, ": " .. line) end
         end
         at = at + 3
     end
@@ -737,12 +743,12 @@ end
 
 -- Reads a message without a trace. Gives its end, whether it is free of faults, and its stream;
 -- or, if it cannot be read, nil and how many more bytes it needs at least, if more might mend it.
-local function try(data, offset)
+local function try_message(data, offset)
     begin_message(true)
-    pen, is_labelled, branch_stream, goes_on = DRY, false, nil, true
+    output, is_labelled, branch_stream, more_may_follow = TO_NOWHERE, false, nil, true
     local stream = open_stream(data, nil, offset, #data)
     local ok, problem = pcall(read_top, stream)
-    if ok then return stream.pos, not message.flaw, stream end
+    if ok then return stream.pos, not message.first_fault, stream end
     if problem.stream ~= stream then return nil end
     return nil, type(problem.size) == "table" and math.huge or problem.size and problem.size - remaining(stream) or 1
 end
@@ -763,12 +769,12 @@ end
 local function dissect(tvb, data, offset, pinfo, tree, flow)
     own_dissector = own_dissector or Dissector.get(NAME)
     begin_message(false)
-    is_labelled, goes_on = tree.visible, flow
-    pen = (is_labelled or referenced(tree, own_dissector)) and INK or DRY
+    is_labelled, more_may_follow = tree.visible, flow
+    output = (is_labelled or referenced(tree, own_dissector)) and TO_TREE or TO_NOWHERE
     local stream = open_stream(data, tvb, offset, #data)
     branch_stream, branch_at, branch_size = stream, offset, #data - offset
-    branch_range = INK.range(tvb, offset, branch_size)
-    local branch = INK.add(tree, proto, branch_range)
+    branch_range = TO_TREE.range(tvb, offset, branch_size)
+    local branch = TO_TREE.add(tree, proto, branch_range)
     local pace = pace_collector("setstepmul", 40000)
     local complete, problem = pcall(read_top, stream, branch)
     if not complete then report(problem, branch) end
@@ -776,7 +782,7 @@ local function dissect(tvb, data, offset, pinfo, tree, flow)
     pace_collector("setstepmul", pace)
     local value = top_value
     if flow and complete and stream.pos > offset then
-        pen.resize(branch, stream.pos - offset)
+        output.resize(branch, stream.pos - offset)
         return stream.pos, value, branch, true
     end
     if stream.pos < #data and stream.reach < #data then
@@ -804,7 +810,7 @@ end
 local function info_line(value)
     local ok, line = pcall(show_struct, value)
     if not ok or line == "" then line = types._top.label end
-    return message.flaw and line .. " [" .. message.flaw.title .. "]" or line
+    return message.first_fault and line .. " [" .. message.first_fault.title .. "]" or line
 end
 
 local TCP = 2
@@ -838,8 +844,8 @@ end
 local function are_good(data, start, count)
     local at = start
     for _ = 1, count do
-        local ending, missing = try(data, at)
-        if message.flaw or ending == at or not (ending or missing) then return false, (ending or at) - start end
+        local ending, missing = try_message(data, at)
+        if message.first_fault or ending == at or not (ending or missing) then return false, (ending or at) - start end
         if not ending then return nil, at - start end
         at = ending
         if at == #data then break end
@@ -847,10 +853,10 @@ local function are_good(data, start, count)
     return true, at - start
 end
 
--- Where the bytes end that are no good message, and what `try` would give for them. A damaged message ends
+-- Where the bytes end that are no good message, and what `try_message` would give for them. A damaged message ends
 -- where its own length says, unless a good one starts before that.
 local function end_of_damage(data, offset, ending, can_wait)
-    local run, at, wasted = types._top.run, next_start(data, offset + 1), 0
+    local run, at, wasted = types._top.good_in_a_row, next_start(data, offset + 1), 0
     if ending == offset then ending = nil end
     if not has_magic(data, offset) then return at, ending == at and ending end
     if run > 1 and ending and (ending == #data or are_good(data, ending, run - 1) ~= false) then return ending, ending end
@@ -880,9 +886,9 @@ end
 local function dissect_flow(tvb, data, pinfo, tree, show)
     local offset = 0
     while offset < #data do
-        local ending, missing = try(data, offset)
+        local ending, missing = try_message(data, offset)
         local limit = #data
-        if message.flaw or not (ending or missing) then
+        if message.first_fault or not (ending or missing) then
             limit, ending, missing = end_of_damage(data, offset, ending, #data == tvb:reported_len())
         end
         if not ending and missing and #data - offset + missing <= MAX_REASSEMBLED and #data == tvb:reported_len() then
@@ -901,7 +907,7 @@ end
 -- Whether the message goes to the server; nil where that is not known.
 local to_server
 
-local function find_way(pinfo)
+local function find_direction(pinfo)
     local port, way = pinfo.match_uint, pinfo.p2p_dir
     local is_to, is_from = port == pinfo.dst_port, port == pinfo.src_port
     to_server = nil
@@ -913,15 +919,15 @@ local function find_way(pinfo)
     end
 end
 
-local function by_way(setting, default, asking, answering)
+local function by_direction(setting, default, asking, answering)
     if to_server == nil or setting ~= default then return setting end
     if to_server then return asking end
     return answering
 end
 
-local RESPONSE_IN = define("response_in", "Response in", "FRAMENUM", { names = frametype.RESPONSE })
-local RESPONSE_TO = define("response_to", "Response to", "FRAMENUM", { names = frametype.REQUEST })
-local RESPONSE_TIME = define("response_time", "Response time", "RELATIVE_TIME")
+local RESPONSE_IN = define_field("response_in", "Response in", "FRAMENUM", { names = frametype.RESPONSE })
+local RESPONSE_TO = define_field("response_to", "Response to", "FRAMENUM", { names = frametype.REQUEST })
+local RESPONSE_TIME = define_field("response_time", "Response time", "RELATIVE_TIME")
 local UNANSWERED = define_expert("unanswered", "No response to this request", "SEQUENCE", "NOTE")
 
 -- Each key has a thread. In it, a request's frame gives its reply's (0 if none), a reply's gives minus its
@@ -952,8 +958,8 @@ local function remember(thread, frame, pinfo, asks, answers)
     end
 end
 
-local function link(value, pinfo, branch, classify)
-    local ok, asks, answers, key = pcall(classify, value)
+local function link_exchange(value, pinfo, branch, role_in_exchange)
+    local ok, asks, answers, key = pcall(role_in_exchange, value)
     if not (ok and key) then return end
     local thread, frame, visited = threads[key] or {}, pinfo.number, pinfo.visited
     threads[key] = thread
@@ -962,13 +968,13 @@ local function link(value, pinfo, branch, classify)
     if partner == 0 then
         if visited then branch:add_proto_expert_info(UNANSWERED.id) end
     elseif partner and partner > 0 then
-        pen.generated(pen.add(branch, RESPONSE_IN.id, partner))
-    elseif partner and pen == INK then
+        output.generated(output.add(branch, RESPONSE_IN.id, partner))
+    elseif partner and output == TO_TREE then
         local delay = times_seen[frame] - times_seen[-partner]
         local sign, nanoseconds = delay < 0 and -1 or 1, floor(math.abs(delay) * 1e9 + 0.5)
-        pen.generated(pen.add(branch, RESPONSE_TO.id, -partner))
+        output.generated(output.add(branch, RESPONSE_TO.id, -partner))
         delay = NSTime.new(sign * floor(nanoseconds / 1e9), sign * (nanoseconds % 1e9))
-        pen.generated(pen.add(branch, RESPONSE_TIME.id, delay))
+        output.generated(output.add(branch, RESPONSE_TIME.id, delay))
     end
 end
 
@@ -994,101 +1000,114 @@ enums.exception_code = {
 
 ---- Types ----
 
-do -- modbus_tcp
+-- Each type has a block, and a message starts at types.modbus_tcp.read. In a block:
+--   f        has the Wireshark fields. The first argument is the filter name, after "ksy_modbus_tcp.".
+--   runs     has neighbouring fields at fixed places, which read_run shows at once.
+--   read     takes the fields from the stream in their order, and adds them to the tree.
+--   self     keeps the values that are needed later. Naming them at the start, as nil, saves time.
+--   summary  gives the text for the type's branch, or for the Info column.
+
+do -- modbus_tcp: Modbus/TCP message
     local f = {
-        transaction_id = define("transaction_id", "Transaction ID", "UINT16", {
+        transaction_id = define_field("transaction_id", "Transaction ID", "UINT16", {
             doc = "Chosen by the client, and repeated in the response.",
         }),
-        protocol_id = define("protocol_id", "Protocol ID", "UINT16"),
-        length = define("length", "Length", "UINT16", { unit = "bytes", doc = "The size of all that follows." }),
-        unit_id = define("unit_id", "Unit ID", "UINT8", { doc = "The address of a device behind a gateway." }),
-        is_exception = define_masked("is_exception", "Exception", "BOOLEAN", {
-            mask = 0x80, step = 1, display = 8, doc = "Set in the response of a server that refuses.",
+        protocol_id = define_field("protocol_id", "Protocol ID", "UINT16"),
+        length = define_field("length", "Length", "UINT16", {
+            unit = "bytes", doc = "The size of all that follows.",
         }),
-        ["function"] = define_masked("function", "Function", "UINT8", { mask = 0x7F, names = enums["function"] }),
-        pdu_READ_COILS = define("pdu.read_coils", "Data", "NONE", {
+        unit_id = define_field("unit_id", "Unit ID", "UINT8", {
+            doc = "The address of a device behind a gateway.",
+        }),
+        is_exception = define_bit_field("is_exception", "Exception", "BOOLEAN", {
+            mask = 0x80, new_bytes = 1, display = 8, doc = "Set in the response of a server that refuses.",
+        }),
+        ["function"] = define_bit_field("function", "Function", "UINT8", {
+            mask = 0x7F, names = enums["function"],
+        }),
+        pdu_READ_COILS = define_field("pdu.read_coils", "Data", "NONE", {
             doc = "The data of an unknown function is kept as bytes.",
         }),
-        pdu_READ_COILS_RESPONSE = define("pdu.read_coils_response", "Data", "NONE", {
+        pdu_READ_COILS_RESPONSE = define_field("pdu.read_coils_response", "Data", "NONE", {
             doc = "The data of an unknown function is kept as bytes.",
         }),
-        pdu_READ_DISCRETE_INPUTS = define("pdu.read_discrete_inputs", "Data", "NONE", {
+        pdu_READ_DISCRETE_INPUTS = define_field("pdu.read_discrete_inputs", "Data", "NONE", {
             doc = "The data of an unknown function is kept as bytes.",
         }),
-        pdu_READ_DISCRETE_INPUTS_RESPONSE = define("pdu.read_discrete_inputs_response", "Data", "NONE", {
+        pdu_READ_DISCRETE_INPUTS_RESPONSE = define_field("pdu.read_discrete_inputs_response", "Data", "NONE", {
             doc = "The data of an unknown function is kept as bytes.",
         }),
-        pdu_READ_HOLDING_REGISTERS = define("pdu.read_holding_registers", "Data", "NONE", {
+        pdu_READ_HOLDING_REGISTERS = define_field("pdu.read_holding_registers", "Data", "NONE", {
             doc = "The data of an unknown function is kept as bytes.",
         }),
-        pdu_READ_HOLDING_REGISTERS_RESPONSE = define("pdu.read_holding_registers_response", "Data", "NONE", {
+        pdu_READ_HOLDING_REGISTERS_RESPONSE = define_field("pdu.read_holding_registers_response", "Data", "NONE", {
             doc = "The data of an unknown function is kept as bytes.",
         }),
-        pdu_READ_INPUT_REGISTERS = define("pdu.read_input_registers", "Data", "NONE", {
+        pdu_READ_INPUT_REGISTERS = define_field("pdu.read_input_registers", "Data", "NONE", {
             doc = "The data of an unknown function is kept as bytes.",
         }),
-        pdu_READ_INPUT_REGISTERS_RESPONSE = define("pdu.read_input_registers_response", "Data", "NONE", {
+        pdu_READ_INPUT_REGISTERS_RESPONSE = define_field("pdu.read_input_registers_response", "Data", "NONE", {
             doc = "The data of an unknown function is kept as bytes.",
         }),
-        pdu_WRITE_SINGLE_COIL = define("pdu.write_single_coil", "Data", "NONE", {
+        pdu_WRITE_SINGLE_COIL = define_field("pdu.write_single_coil", "Data", "NONE", {
             doc = "The data of an unknown function is kept as bytes.",
         }),
-        pdu_WRITE_SINGLE_REGISTER = define("pdu.write_single_register", "Data", "NONE", {
+        pdu_WRITE_SINGLE_REGISTER = define_field("pdu.write_single_register", "Data", "NONE", {
             doc = "The data of an unknown function is kept as bytes.",
         }),
-        pdu_WRITE_MULTIPLE_COILS = define("pdu.write_multiple_coils", "Data", "NONE", {
+        pdu_WRITE_MULTIPLE_COILS = define_field("pdu.write_multiple_coils", "Data", "NONE", {
             doc = "The data of an unknown function is kept as bytes.",
         }),
-        pdu_WRITE_MULTIPLE_COILS_RESPONSE = define("pdu.write_multiple_coils_response", "Data", "NONE", {
+        pdu_WRITE_MULTIPLE_COILS_RESPONSE = define_field("pdu.write_multiple_coils_response", "Data", "NONE", {
             doc = "The data of an unknown function is kept as bytes.",
         }),
-        pdu_WRITE_MULTIPLE_REGISTERS = define("pdu.write_multiple_registers", "Data", "NONE", {
+        pdu_WRITE_MULTIPLE_REGISTERS = define_field("pdu.write_multiple_registers", "Data", "NONE", {
             doc = "The data of an unknown function is kept as bytes.",
         }),
-        pdu_WRITE_MULTIPLE_REGISTERS_RESPONSE = define("pdu.write_multiple_registers_response", "Data", "NONE", {
+        pdu_WRITE_MULTIPLE_REGISTERS_RESPONSE = define_field("pdu.write_multiple_registers_response", "Data", "NONE", {
             doc = "The data of an unknown function is kept as bytes.",
         }),
-        pdu_MASK_WRITE_REGISTER = define("pdu.mask_write_register", "Data", "NONE", {
+        pdu_MASK_WRITE_REGISTER = define_field("pdu.mask_write_register", "Data", "NONE", {
             doc = "The data of an unknown function is kept as bytes.",
         }),
-        pdu_READ_WRITE_REGISTERS = define("pdu.read_write_registers", "Data", "NONE", {
+        pdu_READ_WRITE_REGISTERS = define_field("pdu.read_write_registers", "Data", "NONE", {
             doc = "The data of an unknown function is kept as bytes.",
         }),
-        pdu_READ_WRITE_REGISTERS_RESPONSE = define("pdu.read_write_registers_response", "Data", "NONE", {
+        pdu_READ_WRITE_REGISTERS_RESPONSE = define_field("pdu.read_write_registers_response", "Data", "NONE", {
             doc = "The data of an unknown function is kept as bytes.",
         }),
-        pdu_EXCEPTION_RESPONSE = define("pdu.exception_response", "Data", "NONE", {
+        pdu_EXCEPTION_RESPONSE = define_field("pdu.exception_response", "Data", "NONE", {
             doc = "The data of an unknown function is kept as bytes.",
         }),
-        pdu_BYTES = define("pdu.bytes", "Data", "BYTES", {
+        pdu_BYTES = define_field("pdu.bytes", "Data", "BYTES", {
             doc = "The data of an unknown function is kept as bytes.",
         }),
-        is_echoed = define("is_echoed", "Echoed", "BOOLEAN", {
+        is_echoed = define_field("is_echoed", "Echoed", "BOOLEAN", {
             doc = "Whether the response to this function repeats the request.",
         }),
-        first_byte = define("first_byte", "first_byte", "UINT8", {
+        first_byte = define_field("first_byte", "first_byte", "UINT8", {
             doc = "Looked at in advance. In a response it is the byte count.",
         }),
-        read_quantity = define("read_quantity", "read_quantity", "UINT16", {
+        read_quantity = define_field("read_quantity", "read_quantity", "UINT16", {
             doc = "Looked at in advance. In a request it is the number of items to read.",
         }),
-        write_count = define("write_count", "write_count", "UINT8", {
+        write_count = define_field("write_count", "write_count", "UINT8", {
             doc = "Looked at in advance. In a request it is the byte count.",
         }),
-        is_response = define("is_response", "Response", "BOOLEAN", {
+        is_response = define_field("is_response", "Response", "BOOLEAN", {
             doc = "Whether the message is read as a response.",
         }),
     }
     local runs = {
-        unit_id = define_run({ f.unit_id, f.is_exception, f["function"] }),
+        from_unit_id = define_run({ f.unit_id, f.is_exception, f["function"] }),
     }
-    types.modbus_tcp = define_type({ label = "Modbus/TCP message", items = 15 })
+    types.modbus_tcp = define_type({ label = "Modbus/TCP message", max_items = 15 })
 
     function types.modbus_tcp.read(stream, tree, direction_)
         local self = setmetatable({
-            direction = direction_, _io = stream, _place = here(tree), transaction_id = nil, length = nil, unit_id = nil,
-            is_exception = nil, ["function"] = nil, pdu = nil, is_echoed = nil, first_byte = nil, read_quantity = nil,
-            write_count = nil, is_response = nil, _summary = nil,
+            direction = direction_, _io = stream, _place = place_of(tree), transaction_id = nil, length = nil,
+            unit_id = nil, is_exception = nil, ["function"] = nil, pdu = nil, is_echoed = nil, first_byte = nil,
+            read_quantity = nil, write_count = nil, is_response = nil, _summary = nil,
         }, types.modbus_tcp)
         top_value = top_value or self
         self.transaction_id = u2(stream, tree, f.transaction_id, BIG_ENDIAN)
@@ -1103,51 +1122,54 @@ do -- modbus_tcp
             if value > 254 then invalid(item, "Length", "must be at most 254", show_integer(value)) end
         end
         do
-            local data, at = read_run(stream, tree, runs.unit_id)
+            local data, at = read_run(stream, tree, runs.from_unit_id)
             self.unit_id = byte(data, at + 1)
             local word = byte(data, at + 2)
             self.is_exception = word >= 0x80
             self["function"] = word % 0x80
         end
-        self.is_echoed = derived(stream, tree, f.is_echoed, SAME_BYTES, self["function"] == 5 --[[write_single_coil]] or self["function"] == 6 --[[write_single_register]] or self["function"] == 22 --[[mask_write_register]])
+        self.is_echoed = put_derived(stream, tree, f.is_echoed, SAME_BYTES, self["function"] == 5 --[[write_single_coil]]
+            or self["function"] == 6 --[[write_single_register]]
+            or self["function"] == 22 --[[mask_write_register]])
         do
-            local key = self.is_exception and 0x200 or (self.is_response and not self.is_echoed and 0x100 or 0) + self["function"]
+            local key = self.is_exception and 0x200
+                or (self.is_response and not self.is_echoed and 0x100 or 0) + self["function"]
             if key == 0x01 then
-                self.pdu = framed(sized_or_cut(stream, tree, f.pdu_READ_COILS, self.length - 2), tree, f.pdu_READ_COILS, types.read_coils)
+                self.pdu = framed_type(sized_or_cut(stream, tree, f.pdu_READ_COILS, self.length - 2), tree, f.pdu_READ_COILS, types.read_coils)
             elseif key == 0x101 then
-                self.pdu = framed(sized_or_cut(stream, tree, f.pdu_READ_COILS_RESPONSE, self.length - 2), tree, f.pdu_READ_COILS_RESPONSE, types.read_coils_response)
+                self.pdu = framed_type(sized_or_cut(stream, tree, f.pdu_READ_COILS_RESPONSE, self.length - 2), tree, f.pdu_READ_COILS_RESPONSE, types.read_coils_response)
             elseif key == 0x02 then
-                self.pdu = framed(sized_or_cut(stream, tree, f.pdu_READ_DISCRETE_INPUTS, self.length - 2), tree, f.pdu_READ_DISCRETE_INPUTS, types.read_discrete_inputs)
+                self.pdu = framed_type(sized_or_cut(stream, tree, f.pdu_READ_DISCRETE_INPUTS, self.length - 2), tree, f.pdu_READ_DISCRETE_INPUTS, types.read_discrete_inputs)
             elseif key == 0x102 then
-                self.pdu = framed(sized_or_cut(stream, tree, f.pdu_READ_DISCRETE_INPUTS_RESPONSE, self.length - 2), tree, f.pdu_READ_DISCRETE_INPUTS_RESPONSE, types.read_discrete_inputs_response)
+                self.pdu = framed_type(sized_or_cut(stream, tree, f.pdu_READ_DISCRETE_INPUTS_RESPONSE, self.length - 2), tree, f.pdu_READ_DISCRETE_INPUTS_RESPONSE, types.read_discrete_inputs_response)
             elseif key == 0x03 then
-                self.pdu = framed(sized_or_cut(stream, tree, f.pdu_READ_HOLDING_REGISTERS, self.length - 2), tree, f.pdu_READ_HOLDING_REGISTERS, types.read_holding_registers)
+                self.pdu = framed_type(sized_or_cut(stream, tree, f.pdu_READ_HOLDING_REGISTERS, self.length - 2), tree, f.pdu_READ_HOLDING_REGISTERS, types.read_holding_registers)
             elseif key == 0x103 then
-                self.pdu = framed(sized_or_cut(stream, tree, f.pdu_READ_HOLDING_REGISTERS_RESPONSE, self.length - 2), tree, f.pdu_READ_HOLDING_REGISTERS_RESPONSE, types.read_holding_registers_response)
+                self.pdu = framed_type(sized_or_cut(stream, tree, f.pdu_READ_HOLDING_REGISTERS_RESPONSE, self.length - 2), tree, f.pdu_READ_HOLDING_REGISTERS_RESPONSE, types.read_holding_registers_response)
             elseif key == 0x04 then
-                self.pdu = framed(sized_or_cut(stream, tree, f.pdu_READ_INPUT_REGISTERS, self.length - 2), tree, f.pdu_READ_INPUT_REGISTERS, types.read_input_registers)
+                self.pdu = framed_type(sized_or_cut(stream, tree, f.pdu_READ_INPUT_REGISTERS, self.length - 2), tree, f.pdu_READ_INPUT_REGISTERS, types.read_input_registers)
             elseif key == 0x104 then
-                self.pdu = framed(sized_or_cut(stream, tree, f.pdu_READ_INPUT_REGISTERS_RESPONSE, self.length - 2), tree, f.pdu_READ_INPUT_REGISTERS_RESPONSE, types.read_input_registers_response)
+                self.pdu = framed_type(sized_or_cut(stream, tree, f.pdu_READ_INPUT_REGISTERS_RESPONSE, self.length - 2), tree, f.pdu_READ_INPUT_REGISTERS_RESPONSE, types.read_input_registers_response)
             elseif key == 0x05 then
-                self.pdu = framed(sized_or_cut(stream, tree, f.pdu_WRITE_SINGLE_COIL, self.length - 2), tree, f.pdu_WRITE_SINGLE_COIL, types.write_single_coil)
+                self.pdu = framed_type(sized_or_cut(stream, tree, f.pdu_WRITE_SINGLE_COIL, self.length - 2), tree, f.pdu_WRITE_SINGLE_COIL, types.write_single_coil)
             elseif key == 0x06 then
-                self.pdu = framed(sized_or_cut(stream, tree, f.pdu_WRITE_SINGLE_REGISTER, self.length - 2), tree, f.pdu_WRITE_SINGLE_REGISTER, types.write_single_register)
+                self.pdu = framed_type(sized_or_cut(stream, tree, f.pdu_WRITE_SINGLE_REGISTER, self.length - 2), tree, f.pdu_WRITE_SINGLE_REGISTER, types.write_single_register)
             elseif key == 0x0F then
-                self.pdu = framed(sized_or_cut(stream, tree, f.pdu_WRITE_MULTIPLE_COILS, self.length - 2), tree, f.pdu_WRITE_MULTIPLE_COILS, types.write_multiple_coils)
+                self.pdu = framed_type(sized_or_cut(stream, tree, f.pdu_WRITE_MULTIPLE_COILS, self.length - 2), tree, f.pdu_WRITE_MULTIPLE_COILS, types.write_multiple_coils)
             elseif key == 0x10F then
-                self.pdu = framed(sized_or_cut(stream, tree, f.pdu_WRITE_MULTIPLE_COILS_RESPONSE, self.length - 2), tree, f.pdu_WRITE_MULTIPLE_COILS_RESPONSE, types.write_multiple_coils_response)
+                self.pdu = framed_type(sized_or_cut(stream, tree, f.pdu_WRITE_MULTIPLE_COILS_RESPONSE, self.length - 2), tree, f.pdu_WRITE_MULTIPLE_COILS_RESPONSE, types.write_multiple_coils_response)
             elseif key == 0x10 then
-                self.pdu = framed(sized_or_cut(stream, tree, f.pdu_WRITE_MULTIPLE_REGISTERS, self.length - 2), tree, f.pdu_WRITE_MULTIPLE_REGISTERS, types.write_multiple_registers)
+                self.pdu = framed_type(sized_or_cut(stream, tree, f.pdu_WRITE_MULTIPLE_REGISTERS, self.length - 2), tree, f.pdu_WRITE_MULTIPLE_REGISTERS, types.write_multiple_registers)
             elseif key == 0x110 then
-                self.pdu = framed(sized_or_cut(stream, tree, f.pdu_WRITE_MULTIPLE_REGISTERS_RESPONSE, self.length - 2), tree, f.pdu_WRITE_MULTIPLE_REGISTERS_RESPONSE, types.write_multiple_registers_response)
+                self.pdu = framed_type(sized_or_cut(stream, tree, f.pdu_WRITE_MULTIPLE_REGISTERS_RESPONSE, self.length - 2), tree, f.pdu_WRITE_MULTIPLE_REGISTERS_RESPONSE, types.write_multiple_registers_response)
             elseif key == 0x16 then
-                self.pdu = framed(sized_or_cut(stream, tree, f.pdu_MASK_WRITE_REGISTER, self.length - 2), tree, f.pdu_MASK_WRITE_REGISTER, types.mask_write_register)
+                self.pdu = framed_type(sized_or_cut(stream, tree, f.pdu_MASK_WRITE_REGISTER, self.length - 2), tree, f.pdu_MASK_WRITE_REGISTER, types.mask_write_register)
             elseif key == 0x17 then
-                self.pdu = framed(sized_or_cut(stream, tree, f.pdu_READ_WRITE_REGISTERS, self.length - 2), tree, f.pdu_READ_WRITE_REGISTERS, types.read_write_registers)
+                self.pdu = framed_type(sized_or_cut(stream, tree, f.pdu_READ_WRITE_REGISTERS, self.length - 2), tree, f.pdu_READ_WRITE_REGISTERS, types.read_write_registers)
             elseif key == 0x117 then
-                self.pdu = framed(sized_or_cut(stream, tree, f.pdu_READ_WRITE_REGISTERS_RESPONSE, self.length - 2), tree, f.pdu_READ_WRITE_REGISTERS_RESPONSE, types.read_write_registers_response)
+                self.pdu = framed_type(sized_or_cut(stream, tree, f.pdu_READ_WRITE_REGISTERS_RESPONSE, self.length - 2), tree, f.pdu_READ_WRITE_REGISTERS_RESPONSE, types.read_write_registers_response)
             elseif key == 0x200 then
-                self.pdu = framed(sized_or_cut(stream, tree, f.pdu_EXCEPTION_RESPONSE, self.length - 2), tree, f.pdu_EXCEPTION_RESPONSE, types.exception_response, self)
+                self.pdu = framed_type(sized_or_cut(stream, tree, f.pdu_EXCEPTION_RESPONSE, self.length - 2), tree, f.pdu_EXCEPTION_RESPONSE, types.exception_response, self)
             else
                 self.pdu = bytes(stream, tree, f.pdu_BYTES, self.length - 2)
             end
@@ -1155,44 +1177,51 @@ do -- modbus_tcp
         return self
     end
 
-    placed(types.modbus_tcp, "first_byte", function(self, tree)
+    positional_instance(types.modbus_tcp, "first_byte", function(self, tree)
         if self.length == 6 and self["function"] <= 2 then
             local stream = seek(self._io, 8)
             return (u1(stream, tree, f.first_byte))
         end
     end)
 
-    placed(types.modbus_tcp, "read_quantity", function(self, tree)
-        if self.length == 6 and self["function"] <= 2 or self.length >= 11 and self["function"] == 23 --[[read_write_registers]] then
+    positional_instance(types.modbus_tcp, "read_quantity", function(self, tree)
+        if self.length == 6 and self["function"] <= 2
+            or self.length >= 11 and self["function"] == 23 --[[read_write_registers]] then
             local stream = seek(self._io, 10)
             return (u2(stream, tree, f.read_quantity, BIG_ENDIAN))
         end
     end)
 
-    placed(types.modbus_tcp, "write_count", function(self, tree)
+    positional_instance(types.modbus_tcp, "write_count", function(self, tree)
         if self.length >= 11 and self["function"] == 23 --[[read_write_registers]] then
             local stream = seek(self._io, 16)
             return (u1(stream, tree, f.write_count))
         end
     end)
 
-    computed(types.modbus_tcp, "is_response", f.is_response, 4, 4, function(self)
-        return (self.direction ~= 0 --[[unknown]] and { self.direction == 2 --[[response]] } or self.is_exception and { true } or (self["function"] == 1 --[[read_coils]] or self["function"] == 2 --[[read_discrete_inputs]]) and { (self.length ~= 6 or self.first_byte == 3 and (self.read_quantity == 0 or self.read_quantity > 2000)) } or (self["function"] == 3 --[[read_holding_registers]] or self["function"] == 4 --[[read_input_registers]]) and { self.length ~= 6 } or (self["function"] == 15 --[[write_multiple_coils]] or self["function"] == 16 --[[write_multiple_registers]]) and { self.length == 6 } or { self["function"] == 23 --[[read_write_registers]] and (self.length < 11 or self.write_count ~= self.length - 11 or self.read_quantity == 0 or self.read_quantity > 125) })[1]
+    value_instance(types.modbus_tcp, "is_response", f.is_response, 4, 4, function(self)
+        return (self.direction ~= 0 --[[unknown]] and { self.direction == 2 --[[response]] }
+            or self.is_exception and { true }
+            or (self["function"] == 1 --[[read_coils]] or self["function"] == 2 --[[read_discrete_inputs]]) and { (self.length ~= 6 or self.first_byte == 3 and (self.read_quantity == 0 or self.read_quantity > 2000)) }
+            or (self["function"] == 3 --[[read_holding_registers]] or self["function"] == 4 --[[read_input_registers]]) and { self.length ~= 6 }
+            or (self["function"] == 15 --[[write_multiple_coils]] or self["function"] == 16 --[[write_multiple_registers]]) and { self.length == 6 }
+            or { self["function"] == 23 --[[read_write_registers]] and (self.length < 11 or self.write_count ~= self.length - 11 or self.read_quantity == 0 or self.read_quantity > 125) })[1]
     end)
 
     function types.modbus_tcp.summary(self)
-        return "Transaction " .. show_integer(self.transaction_id) .. ", unit " .. show_integer(self.unit_id) .. ": " .. show_any(self.pdu, show_bytes)
+        return "Transaction " .. show_integer(self.transaction_id) .. ", unit " .. show_integer(self.unit_id) .. ": "
+            .. show_any(self.pdu, show_bytes)
     end
 end
 
-do -- modbus_tcp::read_coils
+do -- modbus_tcp::read_coils: Read coils
     local f = {
-        address = define("read_coils.address", "Address", "UINT16", {
+        address = define_field("read_coils.address", "Address", "UINT16", {
             doc = "Of the first or only item, counted from 0.",
         }),
-        quantity = define("read_coils.quantity", "Quantity", "UINT16"),
+        quantity = define_field("read_coils.quantity", "Quantity", "UINT16"),
     }
-    types.read_coils = define_type({ label = "Read coils", items = 4, size = 4 })
+    types.read_coils = define_type({ label = "Read coils", max_items = 4, size = 4 })
 
     function types.read_coils.read(stream, tree)
         local self = setmetatable({ address = nil, quantity = nil, _summary = nil }, types.read_coils)
@@ -1211,14 +1240,14 @@ do -- modbus_tcp::read_coils
     end
 end
 
-do -- modbus_tcp::read_coils_response
+do -- modbus_tcp::read_coils_response: Read coils response
     local f = {
-        byte_count = define("read_coils_response.byte_count", "Byte count", "UINT8"),
-        bits = define("read_coils_response.bits", "Bit", "BOOLEAN", {
+        byte_count = define_field("read_coils_response.byte_count", "Byte count", "UINT8"),
+        bits = define_field("read_coils_response.bits", "Bit", "BOOLEAN", {
             doc = "The first is the lowest bit of the first byte. Zeros fill the last byte.",
         }),
     }
-    types.read_coils_response = define_type({ label = "Read coils response", items = 4, is_trim = true })
+    types.read_coils_response = define_type({ label = "Read coils response", max_items = 4, is_summary_trimmed = true })
 
     function types.read_coils_response.read(stream, tree)
         local self = setmetatable({ _io = stream, bits = nil, _summary = nil }, types.read_coils_response)
@@ -1230,7 +1259,7 @@ do -- modbus_tcp::read_coils_response
         end
         self.bits = { n = 0 }
         for _ in until_end(stream) do
-            push(self.bits, bits(stream, tree, f.bits, 1, LITTLE_ENDIAN, is_set))
+            push(self.bits, loose_bits(stream, tree, f.bits, 1, LITTLE_ENDIAN, is_set))
         end
         stream.spare_at = false
         return self
@@ -1241,14 +1270,14 @@ do -- modbus_tcp::read_coils_response
     end
 end
 
-do -- modbus_tcp::read_discrete_inputs
+do -- modbus_tcp::read_discrete_inputs: Read discrete inputs
     local f = {
-        address = define("read_discrete_inputs.address", "Address", "UINT16", {
+        address = define_field("read_discrete_inputs.address", "Address", "UINT16", {
             doc = "Of the first or only item, counted from 0.",
         }),
-        quantity = define("read_discrete_inputs.quantity", "Quantity", "UINT16"),
+        quantity = define_field("read_discrete_inputs.quantity", "Quantity", "UINT16"),
     }
-    types.read_discrete_inputs = define_type({ label = "Read discrete inputs", items = 4, size = 4 })
+    types.read_discrete_inputs = define_type({ label = "Read discrete inputs", max_items = 4, size = 4 })
 
     function types.read_discrete_inputs.read(stream, tree)
         local self = setmetatable({ address = nil, quantity = nil, _summary = nil }, types.read_discrete_inputs)
@@ -1267,14 +1296,14 @@ do -- modbus_tcp::read_discrete_inputs
     end
 end
 
-do -- modbus_tcp::read_discrete_inputs_response
+do -- modbus_tcp::read_discrete_inputs_response: Read discrete inputs response
     local f = {
-        byte_count = define("read_discrete_inputs_response.byte_count", "Byte count", "UINT8"),
-        bits = define("read_discrete_inputs_response.bits", "Bit", "BOOLEAN", {
+        byte_count = define_field("read_discrete_inputs_response.byte_count", "Byte count", "UINT8"),
+        bits = define_field("read_discrete_inputs_response.bits", "Bit", "BOOLEAN", {
             doc = "The first is the lowest bit of the first byte. Zeros fill the last byte.",
         }),
     }
-    types.read_discrete_inputs_response = define_type({ label = "Read discrete inputs response", items = 4, is_trim = true })
+    types.read_discrete_inputs_response = define_type({ label = "Read discrete inputs response", max_items = 4, is_summary_trimmed = true })
 
     function types.read_discrete_inputs_response.read(stream, tree)
         local self = setmetatable({ _io = stream, bits = nil, _summary = nil }, types.read_discrete_inputs_response)
@@ -1286,7 +1315,7 @@ do -- modbus_tcp::read_discrete_inputs_response
         end
         self.bits = { n = 0 }
         for _ in until_end(stream) do
-            push(self.bits, bits(stream, tree, f.bits, 1, LITTLE_ENDIAN, is_set))
+            push(self.bits, loose_bits(stream, tree, f.bits, 1, LITTLE_ENDIAN, is_set))
         end
         stream.spare_at = false
         return self
@@ -1297,14 +1326,14 @@ do -- modbus_tcp::read_discrete_inputs_response
     end
 end
 
-do -- modbus_tcp::write_single_coil
+do -- modbus_tcp::write_single_coil: Write single coil
     local f = {
-        address = define("write_single_coil.address", "Address", "UINT16", {
+        address = define_field("write_single_coil.address", "Address", "UINT16", {
             doc = "Of the first or only item, counted from 0.",
         }),
-        state = define("write_single_coil.state", "State", "UINT16", { names = enums.coil }),
+        state = define_field("write_single_coil.state", "State", "UINT16", { names = enums.coil }),
     }
-    types.write_single_coil = define_type({ label = "Write single coil", items = 4, size = 4 })
+    types.write_single_coil = define_type({ label = "Write single coil", max_items = 4, size = 4 })
 
     function types.write_single_coil.read(stream, tree)
         local self = setmetatable({ address = nil, state = nil, _summary = nil }, types.write_single_coil)
@@ -1324,19 +1353,21 @@ do -- modbus_tcp::write_single_coil
     end
 end
 
-do -- modbus_tcp::write_multiple_coils
+do -- modbus_tcp::write_multiple_coils: Write multiple coils
     local f = {
-        address = define("write_multiple_coils.address", "Address", "UINT16", {
+        address = define_field("write_multiple_coils.address", "Address", "UINT16", {
             doc = "Of the first or only item, counted from 0.",
         }),
-        quantity = define("write_multiple_coils.quantity", "Quantity", "UINT16"),
-        byte_count = define("write_multiple_coils.byte_count", "Byte count", "UINT8"),
-        bits = define("write_multiple_coils.bits", "Bit", "BOOLEAN", {
+        quantity = define_field("write_multiple_coils.quantity", "Quantity", "UINT16"),
+        byte_count = define_field("write_multiple_coils.byte_count", "Byte count", "UINT8"),
+        bits = define_field("write_multiple_coils.bits", "Bit", "BOOLEAN", {
             doc = "The first is the lowest bit of the first byte.",
         }),
-        reserved = define("write_multiple_coils.reserved", "reserved", "BOOLEAN", { doc = "Fills the last byte." }),
+        reserved = define_field("write_multiple_coils.reserved", "reserved", "BOOLEAN", {
+            doc = "Fills the last byte.",
+        }),
     }
-    types.write_multiple_coils = define_type({ label = "Write multiple coils", items = 7, is_trim = true })
+    types.write_multiple_coils = define_type({ label = "Write multiple coils", max_items = 7, is_summary_trimmed = true })
 
     function types.write_multiple_coils.read(stream, tree)
         local self = setmetatable({
@@ -1357,10 +1388,10 @@ do -- modbus_tcp::write_multiple_coils
         end
         self.bits = { n = 0 }
         for _ in each(self.quantity) do
-            push(self.bits, bits(stream, tree, f.bits, 1, LITTLE_ENDIAN, is_set))
+            push(self.bits, loose_bits(stream, tree, f.bits, 1, LITTLE_ENDIAN, is_set))
         end
         for _ in each((8 - self.quantity % 8) % 8) do
-            bits(stream, tree, f.reserved, 1, LITTLE_ENDIAN, is_set)
+            loose_bits(stream, tree, f.reserved, 1, LITTLE_ENDIAN, is_set)
         end
         stream.spare_at = false
         return self
@@ -1371,14 +1402,14 @@ do -- modbus_tcp::write_multiple_coils
     end
 end
 
-do -- modbus_tcp::write_multiple_coils_response
+do -- modbus_tcp::write_multiple_coils_response: Write multiple coils response
     local f = {
-        address = define("write_multiple_coils_response.address", "Address", "UINT16", {
+        address = define_field("write_multiple_coils_response.address", "Address", "UINT16", {
             doc = "Of the first or only item, counted from 0.",
         }),
-        quantity = define("write_multiple_coils_response.quantity", "Quantity", "UINT16"),
+        quantity = define_field("write_multiple_coils_response.quantity", "Quantity", "UINT16"),
     }
-    types.write_multiple_coils_response = define_type({ label = "Write multiple coils response", items = 4, size = 4 })
+    types.write_multiple_coils_response = define_type({ label = "Write multiple coils response", max_items = 4, size = 4 })
 
     function types.write_multiple_coils_response.read(stream, tree)
         local self = setmetatable({
@@ -1399,14 +1430,14 @@ do -- modbus_tcp::write_multiple_coils_response
     end
 end
 
-do -- modbus_tcp::read_holding_registers
+do -- modbus_tcp::read_holding_registers: Read holding registers
     local f = {
-        address = define("read_holding_registers.address", "Address", "UINT16", {
+        address = define_field("read_holding_registers.address", "Address", "UINT16", {
             doc = "Of the first or only item, counted from 0.",
         }),
-        quantity = define("read_holding_registers.quantity", "Quantity", "UINT16"),
+        quantity = define_field("read_holding_registers.quantity", "Quantity", "UINT16"),
     }
-    types.read_holding_registers = define_type({ label = "Read holding registers", items = 4, size = 4 })
+    types.read_holding_registers = define_type({ label = "Read holding registers", max_items = 4, size = 4 })
 
     function types.read_holding_registers.read(stream, tree)
         local self = setmetatable({ address = nil, quantity = nil, _summary = nil }, types.read_holding_registers)
@@ -1425,12 +1456,12 @@ do -- modbus_tcp::read_holding_registers
     end
 end
 
-do -- modbus_tcp::read_holding_registers_response
+do -- modbus_tcp::read_holding_registers_response: Read holding registers response
     local f = {
-        byte_count = define("read_holding_registers_response.byte_count", "Byte count", "UINT8"),
-        registers = define("read_holding_registers_response.registers", "Register", "UINT16"),
+        byte_count = define_field("read_holding_registers_response.byte_count", "Byte count", "UINT8"),
+        registers = define_field("read_holding_registers_response.registers", "Register", "UINT16"),
     }
-    types.read_holding_registers_response = define_type({ label = "Read holding registers response", items = 4, is_trim = true })
+    types.read_holding_registers_response = define_type({ label = "Read holding registers response", max_items = 4, is_summary_trimmed = true })
 
     function types.read_holding_registers_response.read(stream, tree)
         local self = setmetatable({
@@ -1455,14 +1486,14 @@ do -- modbus_tcp::read_holding_registers_response
     end
 end
 
-do -- modbus_tcp::read_input_registers
+do -- modbus_tcp::read_input_registers: Read input registers
     local f = {
-        address = define("read_input_registers.address", "Address", "UINT16", {
+        address = define_field("read_input_registers.address", "Address", "UINT16", {
             doc = "Of the first or only item, counted from 0.",
         }),
-        quantity = define("read_input_registers.quantity", "Quantity", "UINT16"),
+        quantity = define_field("read_input_registers.quantity", "Quantity", "UINT16"),
     }
-    types.read_input_registers = define_type({ label = "Read input registers", items = 4, size = 4 })
+    types.read_input_registers = define_type({ label = "Read input registers", max_items = 4, size = 4 })
 
     function types.read_input_registers.read(stream, tree)
         local self = setmetatable({ address = nil, quantity = nil, _summary = nil }, types.read_input_registers)
@@ -1481,12 +1512,12 @@ do -- modbus_tcp::read_input_registers
     end
 end
 
-do -- modbus_tcp::read_input_registers_response
+do -- modbus_tcp::read_input_registers_response: Read input registers response
     local f = {
-        byte_count = define("read_input_registers_response.byte_count", "Byte count", "UINT8"),
-        registers = define("read_input_registers_response.registers", "Register", "UINT16"),
+        byte_count = define_field("read_input_registers_response.byte_count", "Byte count", "UINT8"),
+        registers = define_field("read_input_registers_response.registers", "Register", "UINT16"),
     }
-    types.read_input_registers_response = define_type({ label = "Read input registers response", items = 4, is_trim = true })
+    types.read_input_registers_response = define_type({ label = "Read input registers response", max_items = 4, is_summary_trimmed = true })
 
     function types.read_input_registers_response.read(stream, tree)
         local self = setmetatable({
@@ -1511,24 +1542,24 @@ do -- modbus_tcp::read_input_registers_response
     end
 end
 
-do -- modbus_tcp::write_single_register
+do -- modbus_tcp::write_single_register: Write single register
     local f = {
-        address = define("write_single_register.address", "Address", "UINT16", {
+        address = define_field("write_single_register.address", "Address", "UINT16", {
             doc = "Of the first or only item, counted from 0.",
         }),
-        value = define("write_single_register.value", "Value", "UINT16"),
+        value = define_field("write_single_register.value", "Value", "UINT16"),
     }
     local runs = {
-        address = define_run({ f.address, f.value }),
+        from_address = define_run({ f.address, f.value }),
     }
-    types.write_single_register = define_type({ label = "Write single register", items = 4, size = 4 })
+    types.write_single_register = define_type({ label = "Write single register", max_items = 4, size = 4 })
 
     function types.write_single_register.read(stream, tree)
         local self = setmetatable({ address = nil, value = nil, _summary = nil }, types.write_single_register)
         do
-            local data, at = read_run(stream, tree, runs.address)
-            self.address = half_word_at(data, at, BIG_ENDIAN)
-            self.value = half_word_at(data, at + 2, BIG_ENDIAN)
+            local data, at = read_run(stream, tree, runs.from_address)
+            self.address = u2_at(data, at, BIG_ENDIAN)
+            self.value = u2_at(data, at + 2, BIG_ENDIAN)
         end
         return self
     end
@@ -1538,16 +1569,16 @@ do -- modbus_tcp::write_single_register
     end
 end
 
-do -- modbus_tcp::write_multiple_registers
+do -- modbus_tcp::write_multiple_registers: Write multiple registers
     local f = {
-        address = define("write_multiple_registers.address", "Address", "UINT16", {
+        address = define_field("write_multiple_registers.address", "Address", "UINT16", {
             doc = "Of the first or only item, counted from 0.",
         }),
-        quantity = define("write_multiple_registers.quantity", "Quantity", "UINT16"),
-        byte_count = define("write_multiple_registers.byte_count", "Byte count", "UINT8"),
-        registers = define("write_multiple_registers.registers", "Register", "UINT16"),
+        quantity = define_field("write_multiple_registers.quantity", "Quantity", "UINT16"),
+        byte_count = define_field("write_multiple_registers.byte_count", "Byte count", "UINT8"),
+        registers = define_field("write_multiple_registers.registers", "Register", "UINT16"),
     }
-    types.write_multiple_registers = define_type({ label = "Write multiple registers", items = 6, is_trim = true })
+    types.write_multiple_registers = define_type({ label = "Write multiple registers", max_items = 6, is_summary_trimmed = true })
 
     function types.write_multiple_registers.read(stream, tree)
         local self = setmetatable({
@@ -1574,18 +1605,19 @@ do -- modbus_tcp::write_multiple_registers
     end
 
     function types.write_multiple_registers.summary(self)
-        return "Write registers from " .. show_integer(self.address) .. " [" .. show_list(self.registers, show_integer) .. "]"
+        return "Write registers from " .. show_integer(self.address) .. " [" .. show_list(self.registers, show_integer)
+            .. "]"
     end
 end
 
-do -- modbus_tcp::write_multiple_registers_response
+do -- modbus_tcp::write_multiple_registers_response: Write multiple registers response
     local f = {
-        address = define("write_multiple_registers_response.address", "Address", "UINT16", {
+        address = define_field("write_multiple_registers_response.address", "Address", "UINT16", {
             doc = "Of the first or only item, counted from 0.",
         }),
-        quantity = define("write_multiple_registers_response.quantity", "Quantity", "UINT16"),
+        quantity = define_field("write_multiple_registers_response.quantity", "Quantity", "UINT16"),
     }
-    types.write_multiple_registers_response = define_type({ label = "Write multiple registers response", items = 4, size = 4 })
+    types.write_multiple_registers_response = define_type({ label = "Write multiple registers response", max_items = 4, size = 4 })
 
     function types.write_multiple_registers_response.read(stream, tree)
         local self = setmetatable({
@@ -1606,55 +1638,56 @@ do -- modbus_tcp::write_multiple_registers_response
     end
 end
 
-do -- modbus_tcp::mask_write_register
+do -- modbus_tcp::mask_write_register: Mask write register
     local f = {
-        address = define("mask_write_register.address", "Address", "UINT16", {
+        address = define_field("mask_write_register.address", "Address", "UINT16", {
             doc = "Of the first or only item, counted from 0.",
         }),
-        and_mask = define("mask_write_register.and_mask", "AND mask", "UINT16", {
+        and_mask = define_field("mask_write_register.and_mask", "AND mask", "UINT16", {
             display = base.HEX, doc = "The bits to keep.",
         }),
-        or_mask = define("mask_write_register.or_mask", "OR mask", "UINT16", {
+        or_mask = define_field("mask_write_register.or_mask", "OR mask", "UINT16", {
             display = base.HEX, doc = "The values of the other bits.",
         }),
     }
     local runs = {
-        address = define_run({ f.address, f.and_mask, f.or_mask }),
+        from_address = define_run({ f.address, f.and_mask, f.or_mask }),
     }
-    types.mask_write_register = define_type({ label = "Mask write register", items = 5, size = 6 })
+    types.mask_write_register = define_type({ label = "Mask write register", max_items = 5, size = 6 })
 
     function types.mask_write_register.read(stream, tree)
         local self = setmetatable({
             address = nil, and_mask = nil, or_mask = nil, _summary = nil,
         }, types.mask_write_register)
         do
-            local data, at = read_run(stream, tree, runs.address)
-            self.address = half_word_at(data, at, BIG_ENDIAN)
-            self.and_mask = half_word_at(data, at + 2, BIG_ENDIAN)
-            self.or_mask = half_word_at(data, at + 4, BIG_ENDIAN)
+            local data, at = read_run(stream, tree, runs.from_address)
+            self.address = u2_at(data, at, BIG_ENDIAN)
+            self.and_mask = u2_at(data, at + 2, BIG_ENDIAN)
+            self.or_mask = u2_at(data, at + 4, BIG_ENDIAN)
         end
         return self
     end
 
     function types.mask_write_register.summary(self)
-        return "Mask register " .. show_integer(self.address) .. " with AND " .. show_hex(self.and_mask) .. ", OR " .. show_hex(self.or_mask)
+        return "Mask register " .. show_integer(self.address) .. " with AND " .. show_hex(self.and_mask) .. ", OR "
+            .. show_hex(self.or_mask)
     end
 end
 
-do -- modbus_tcp::read_write_registers
+do -- modbus_tcp::read_write_registers: Read and write registers
     local f = {
-        address = define("read_write_registers.address", "Address", "UINT16", {
+        address = define_field("read_write_registers.address", "Address", "UINT16", {
             doc = "Of the first or only item, counted from 0.",
         }),
-        quantity = define("read_write_registers.quantity", "Quantity", "UINT16"),
-        write_address = define("read_write_registers.write_address", "Write address", "UINT16", {
+        quantity = define_field("read_write_registers.quantity", "Quantity", "UINT16"),
+        write_address = define_field("read_write_registers.write_address", "Write address", "UINT16", {
             doc = "Of the first register to set.",
         }),
-        write_quantity = define("read_write_registers.write_quantity", "Write quantity", "UINT16"),
-        byte_count = define("read_write_registers.byte_count", "Byte count", "UINT8"),
-        registers = define("read_write_registers.registers", "Register", "UINT16"),
+        write_quantity = define_field("read_write_registers.write_quantity", "Write quantity", "UINT16"),
+        byte_count = define_field("read_write_registers.byte_count", "Byte count", "UINT8"),
+        registers = define_field("read_write_registers.registers", "Register", "UINT16"),
     }
-    types.read_write_registers = define_type({ label = "Read and write registers", items = 8 })
+    types.read_write_registers = define_type({ label = "Read and write registers", max_items = 8 })
 
     function types.read_write_registers.read(stream, tree)
         local self = setmetatable({
@@ -1688,16 +1721,18 @@ do -- modbus_tcp::read_write_registers
     end
 
     function types.read_write_registers.summary(self)
-        return "Write registers from " .. show_integer(self.write_address) .. " [" .. show_list(self.registers, show_integer) .. "], read " .. show_integer(self.quantity) .. " from " .. show_integer(self.address)
+        return "Write registers from " .. show_integer(self.write_address) .. " ["
+            .. show_list(self.registers, show_integer) .. "], read " .. show_integer(self.quantity) .. " from "
+            .. show_integer(self.address)
     end
 end
 
-do -- modbus_tcp::read_write_registers_response
+do -- modbus_tcp::read_write_registers_response: Read and write registers response
     local f = {
-        byte_count = define("read_write_registers_response.byte_count", "Byte count", "UINT8"),
-        registers = define("read_write_registers_response.registers", "Register", "UINT16"),
+        byte_count = define_field("read_write_registers_response.byte_count", "Byte count", "UINT8"),
+        registers = define_field("read_write_registers_response.registers", "Register", "UINT16"),
     }
-    types.read_write_registers_response = define_type({ label = "Read and write registers response", items = 4, is_trim = true })
+    types.read_write_registers_response = define_type({ label = "Read and write registers response", max_items = 4, is_summary_trimmed = true })
 
     function types.read_write_registers_response.read(stream, tree)
         local self = setmetatable({
@@ -1722,11 +1757,11 @@ do -- modbus_tcp::read_write_registers_response
     end
 end
 
-do -- modbus_tcp::exception_response
+do -- modbus_tcp::exception_response: Exception response
     local f = {
-        code = define("exception_response.code", "Code", "UINT8", { names = enums.exception_code }),
+        code = define_field("exception_response.code", "Code", "UINT8", { names = enums.exception_code }),
     }
-    types.exception_response = define_type({ label = "Exception response", items = 3, size = 1 })
+    types.exception_response = define_type({ label = "Exception response", max_items = 3, size = 1 })
 
     function types.exception_response.read(stream, tree, parent)
         local self = setmetatable({ _parent = parent, code = nil, _summary = nil }, types.exception_response)
@@ -1735,7 +1770,8 @@ do -- modbus_tcp::exception_response
     end
 
     function types.exception_response.summary(self)
-        return show_enum(self._parent["function"], enums["function"]) .. " refused: " .. show_enum(self.code, enums.exception_code)
+        return show_enum(self._parent["function"], enums["function"]) .. " refused: "
+            .. show_enum(self.code, enums.exception_code)
     end
 end
 
@@ -1744,18 +1780,20 @@ end
 types._top = types.modbus_tcp
 
 -- After noise or damage: the bytes that a message starts with, and how many good ones in a row are no chance.
-types._top.magic, types._top.run = "", 2
+types._top.magic, types._top.good_in_a_row = "", 2
 
 proto.prefs.direction = Pref.enum("Direction", 0, "Which way the message went, where that is known.", { { 1, "unknown", 0 }, { 2, "request", 1 }, { 3, "response", 2 } }, false)
 
 function types._top.arguments()
-    return by_way(proto.prefs.direction, 0 --[[unknown]], 1 --[[request]], 2 --[[response]])
+    return by_direction(proto.prefs.direction, 0 --[[unknown]], 1 --[[request]], 2 --[[response]])
 end
 
-local function classify(self)
+-- Whether the message is a request, whether it is a reply, and the key that pairs the two.
+local function role_in_exchange(self)
     local asks = not self.is_exception and not self.is_response
     local answers = self.is_exception or self.is_response or self.is_echoed and self.direction ~= 1 --[[request]]
-    return asks, answers, (asks or answers) and show_integer(self.transaction_id) .. "\n" .. show_integer(self.unit_id) .. "\n" .. show_integer(self["function"])
+    return asks, answers, (asks or answers)
+        and show_integer(self.transaction_id) .. "\n" .. show_integer(self.unit_id) .. "\n" .. show_integer(self["function"])
 end
 
 -- `separator` is given where a segment may hold several messages.
@@ -1766,13 +1804,13 @@ local function show_message(tvb, data, offset, pinfo, tree, separator)
         columns.protocol = "MODBUS_TCP"
         columns.info = (separator or "") .. info_line(value)
     end
-    if complete then link(value, pinfo, branch, classify) end
+    if complete then link_exchange(value, pinfo, branch, role_in_exchange) end
     return ending
 end
 
 local function dissector(tvb, pinfo, tree)
     local data = raw_bytes(tvb)
-    find_way(pinfo)
+    find_direction(pinfo)
     if is_flow(pinfo) then
         dissect_flow(tvb, data, pinfo, tree, show_message)
     else

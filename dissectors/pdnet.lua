@@ -2,10 +2,15 @@
 -- luacheck: no max line length
 -- A Wireshark dissector for PDnet train bus, with the filter name pdnet.
 -- The spec's licence: MIT
+--
+-- The protocol itself comes after the support code, which knows no protocol:
+-- line 735, Types: the fields of each type of the spec, and how it is read
+-- line 1337, Dissector: the columns, preferences and ports
+--
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable NSTime Proto ProtoExpert ProtoField TreeItem Tvb base expert frametype ftypes gui_enabled report_failure
 
 local NAME = "pdnet"
-local EDITION = "dd5f0137"
+local EDITION = "8fdc0fc3"
 
 if _VERSION < "Lua 5.2" then error(NAME .. " needs Lua 5.2 or later, but this Wireshark has " .. _VERSION, 0) end
 
@@ -38,24 +43,24 @@ local function ignore() end
 -- Wireshark aborts a dissection at a million items in the tree.
 local MAX_SHOWN = 400000
 
-local MAX_FLAGS = 1000
+local MAX_FAULTS = 1000
 
 -- The state of the message being read: how many more items it may show, how deep it is in recursive
 -- types, and how many values it has queued and streams it has opened.
-local budget, depth, queued, opened -- luacheck: ignore 231
+local items_left, depth, queued, opened -- luacheck: ignore 231
 
 -- Whether nothing is shown, and whether more messages may follow this one.
-local is_trial, goes_on -- luacheck: ignore 231
+local is_trial, more_may_follow -- luacheck: ignore 231
 
 local top_value, root_value -- luacheck: ignore 231
 
 -- What only some messages have, such as faults and payloads.
 local message = {}
 
--- The tree is drawn with `pen`, which is dry when nobody will look at the fields.
-local pen
+-- Items are added through `output`: TO_TREE, or TO_NOWHERE when nobody will look at the fields.
+local output
 
-local INK = {
+local TO_TREE = {
     add = TreeItem.add,
     add_le = TreeItem.add_le,
     append = TreeItem.append_text,
@@ -65,7 +70,7 @@ local INK = {
     range = Tvb.range,
 }
 
-local DRY = setmetatable({}, {
+local TO_NOWHERE = setmetatable({}, {
     __index = function(tools, name)
         tools[name] = function(tree) return tree end
         return tools[name]
@@ -75,7 +80,7 @@ local DRY = setmetatable({}, {
 -- Equal fields of several types are registered once.
 local fields = {}
 
-local function define(name, label, ftype, field)
+local function define_field(name, label, ftype, field)
     field = field or {}
     local names, display, doc = field.names, field.display, field.doc
     local title, width = field.case and label .. ": " .. field.case or label, tonumber(ftype:match("INT(%d+)")) or 0
@@ -109,7 +114,7 @@ local function register()
     proto.fields, proto.experts, fields = ids, experts, nil
 end
 
-local LEFT_OVER = define("left_over", "Left-over bytes", "BYTES")
+local LEFT_OVER = define_field("left_over", "Left-over bytes", "BYTES")
 local TRUNCATED = define_expert("truncated", "Truncated", "MALFORMED", "ERROR")
 local INVALID = define_expert("invalid", "Invalid value", "PROTOCOL", "WARN")
 local OVER_LIMIT = define_expert("over_limit", "Over a limit", "MALFORMED", "ERROR")
@@ -131,10 +136,10 @@ local function count_of(number, noun)
 end
 
 -- Marks a fault; reading goes on.
-local function flag(item, kind, detail)
-    message.flaw = message.flaw or kind
-    message.flags = (message.flags or 0) + 1
-    if not is_trial and message.flags <= MAX_FLAGS then
+local function mark_fault(item, kind, detail)
+    message.first_fault = message.first_fault or kind
+    message.faults = (message.faults or 0) + 1
+    if not is_trial and message.faults <= MAX_FAULTS then
         item:add_proto_expert_info(kind.id, kind.title .. ": " .. detail)
     end
 end
@@ -151,28 +156,28 @@ end
 
 local function report(problem, tree)
     if type(problem) == "table" then
-        if not problem.reported then flag(problem.tree or tree, problem.kind, problem.detail) end
+        if not problem.reported then mark_fault(problem.tree or tree, problem.kind, problem.detail) end
         problem.reported = true
     elseif problem:find("stack overflow") or problem:find("not enough memory") then
-        flag(tree, OVER_LIMIT, "instances depend on each other too deeply")
+        mark_fault(tree, OVER_LIMIT, "instances depend on each other too deeply")
     elseif is_absence(problem) then
         local name = problem:match("field '(%l[%w_]*)'")
-        flag(tree, INVALID, name and name .. " is absent" or "an expression needs a value that is absent")
+        mark_fault(tree, INVALID, name and name .. " is absent" or "an expression needs a value that is absent")
     else
-        flag(tree, INVALID, "Dissector fault: " .. problem)
+        mark_fault(tree, INVALID, "Dissector fault: " .. problem)
     end
 end
 
 -- In a `trial`, reading leaves no trace.
 local function begin_message(trial)
-    budget, depth, queued, opened = MAX_SHOWN, 0, 0, 0
+    items_left, depth, queued, opened = MAX_SHOWN, 0, 0, 0
     for key in next, message do message[key] = nil end
     is_trial, top_value, root_value = trial, nil, nil
 end
 
-local function spend(items)
-    budget = budget - items
-    if budget < 0 then stop(OVER_LIMIT, "a message may show " .. MAX_SHOWN .. " items") end
+local function count_items(items)
+    items_left = items_left - items
+    if items_left < 0 then stop(OVER_LIMIT, "a message may show " .. MAX_SHOWN .. " items") end
 end
 
 -- Values as a template shows them: an absent one is empty.
@@ -214,7 +219,7 @@ local function show_list(list, show, ...)
     return concat(parts, ", ")
 end
 
-local function tidy(line)
+local function trim_line(line)
     if #line > 1024 then line = line:sub(1, 1024):gsub("[\xC0-\xFF][\x80-\xBF]*$", "") .. "..." end
     if byte(line) == 32 or byte(line, -1) == 32 then return line:match("^ *(.*[^ ])") or "" end
     return line
@@ -227,7 +232,7 @@ local function show_struct(value)
         local kind = getmetatable(value)
         local summary = kind.summary
         line = summary and summary(value) or kind.label
-        if summary and (#line > 1024 or not kind.is_trim) then line = tidy(line) end
+        if summary and (#line > 1024 or not kind.is_summary_trimmed) then line = trim_line(line) end
         value._summary = line
     end
     return line
@@ -243,13 +248,13 @@ local function show_any(value, show_string)
 end
 
 local function number_flag(field, item, value, number)
-    if pen == DRY then return end
+    if output == TO_NOWHERE then return end
     item:append_text(" (number " .. digits(number) .. ")")
     if value and value ~= 0 then item:add(field.number.id, number):set_generated() end
 end
 
 local function invalid(item, name, rule, shown)
-    flag(item, INVALID, name .. " is " .. shown .. ", but " .. rule)
+    mark_fault(item, INVALID, name .. " is " .. shown .. ", but " .. rule)
 end
 
 -- Collecting garbage is most of what a Lua dissector costs, so each message takes over the last one's streams.
@@ -289,12 +294,15 @@ end
 -- Making a range costs more than adding an item, so neighbours in the same bytes share the last one.
 local last_range -- luacheck: ignore 231
 
+-- For an item that shares `last_range`.
+local SAME_BYTES = true
+
 -- The range of the last branch, which what it starts with may share.
 local branch_stream, branch_at, branch_size, branch_range -- luacheck: ignore 231
 
 local function open_branch(stream, tree, id, at, size)
-    branch_stream, branch_at, branch_size, branch_range = stream, at, size, pen.range(stream.tvb, at, size)
-    return pen.add(tree, id, branch_range)
+    branch_stream, branch_at, branch_size, branch_range = stream, at, size, output.range(stream.tvb, at, size)
+    return output.add(tree, id, branch_range)
 end
 
 local function put_converted(tree, field, value)
@@ -302,8 +310,8 @@ local function put_converted(tree, field, value)
     if field.holds and not field.holds(value) then field = field.beyond end
     local shown = value
     if field.convert then shown = field.convert(value) end
-    local item = pen.add(tree, field.id, last_range, shown)
-    if field.note then pen.append(item, field.note(value)) end
+    local item = output.add(tree, field.id, last_range, shown)
+    if field.note then output.append(item, field.note(value)) end
     return value, item
 end
 
@@ -312,11 +320,11 @@ local function u1(stream, tree, field)
     if at >= stream.limit then run_out(stream, tree, field, 1) end
     stream.pos = at + 1
     local value = byte(stream.data, at + 1)
-    last_range = pen.range(stream.tvb, at, 1)
-    return value, pen.add(tree, field.id, last_range, value)
+    last_range = output.range(stream.tvb, at, 1)
+    return value, output.add(tree, field.id, last_range, value)
 end
 
-local function half_word_at(data, at, little)
+local function u2_at(data, at, little)
     local a, b = byte(data, at + 1, at + 2)
     return little and b * 256 + a or a * 256 + b
 end
@@ -327,8 +335,8 @@ local function u2(stream, tree, field, little)
     stream.pos = at + 2
     local a, b = byte(stream.data, at + 1, at + 2)
     local value = little and b * 256 + a or a * 256 + b
-    last_range = pen.range(stream.tvb, at, 2)
-    return value, pen.add(tree, field.id, last_range, value)
+    last_range = output.range(stream.tvb, at, 2)
+    return value, output.add(tree, field.id, last_range, value)
 end
 
 local BIG_ENDIAN = false
@@ -339,8 +347,8 @@ local function bytes(stream, tree, field, size)
     if size > stream.limit - at or size < 0 then run_out(stream, tree, field, size) end
     stream.pos, stream.spare_at = at + size, false
     local is_branch = at == branch_at and size == branch_size and stream == branch_stream
-    local range = is_branch and branch_range or pen.range(stream.tvb, at, size)
-    return stream.data:sub(at + 1, at + size), pen.add(tree, field.id, range)
+    local range = is_branch and branch_range or output.range(stream.tvb, at, size)
+    return stream.data:sub(at + 1, at + size), output.add(tree, field.id, range)
 end
 
 local function all_bytes(stream, tree, field)
@@ -351,14 +359,14 @@ end
 
 local function left_over(stream, tree)
     local size = stream.limit - stream.pos
-    if size > 0 then return pen.add(tree, LEFT_OVER.id, pen.range(stream.tvb, stream.pos, size)) end
+    if size > 0 then return output.add(tree, LEFT_OVER.id, output.range(stream.tvb, stream.pos, size)) end
 end
 
 -- A repeat counts its items from 0.
 local function next_index(count, index)
     if index + 1 >= count then return nil end
-    budget = budget - 1
-    if budget < 0 then spend(0) end
+    items_left = items_left - 1
+    if items_left < 0 then count_items(0) end
     return index + 1
 end
 
@@ -369,14 +377,14 @@ local function each(count)
     return next_index, count, -1
 end
 
--- A bit field at a fixed place in up to four bytes. `step` is how many of them it is the first to read.
-local function define_masked(name, label, ftype, field)
-    define(name, label, ftype, field)
+-- A bit field at a fixed place in up to four bytes. `new_bytes` is how many of them it is the first to read.
+local function define_bit_field(name, label, ftype, field)
+    define_field(name, label, ftype, field)
     local mask, low = field.mask, 1
     while floor(mask / low) % 2 == 0 do low = low * 2 end
     field.size = floor((ftype == "BOOLEAN" and field.display or field.width) / 8)
     field.low, field.span = low, floor(mask / low) + 1
-    field.step = field.step or 0
+    field.new_bytes = field.new_bytes or 0
     if ftype == "BOOLEAN" then field.truth = true end
     return field
 end
@@ -385,11 +393,11 @@ local TRUTHS = { [0] = "False", [1] = "True" }
 
 -- A run is fields at fixed places and in one byte order, whose values Wireshark decodes itself.
 local function define_run(list)
-    local run, pos = { ids = {}, add = INK.add, offsets = {}, sizes = {}, ends = {}, labels = {} }, 0
+    local run, pos = { ids = {}, add = TO_TREE.add, offsets = {}, sizes = {}, ends = {}, labels = {} }, 0
     for index, field in ipairs(list) do
         local before, size = pos, field.size or floor(field.width / 8)
-        pos = pos + (field.step or size)
-        run.ids[index], run.add = field.id, field.little and INK.add_le or run.add
+        pos = pos + (field.new_bytes or size)
+        run.ids[index], run.add = field.id, field.little and TO_TREE.add_le or run.add
         run.offsets[index], run.ends[index], run.labels[index] = pos - size, pos, field.label
         -- A field in the same bytes as the one before it has no size of its own.
         run.sizes[index] = (pos > before or pos - size ~= run.offsets[index - 1]) and size
@@ -399,7 +407,7 @@ local function define_run(list)
 end
 
 local function draw_run(tvb, start, tree, run, count)
-    local range, add, ids, offsets, sizes = INK.range, run.add, run.ids, run.offsets, run.sizes
+    local range, add, ids, offsets, sizes = TO_TREE.range, run.add, run.ids, run.offsets, run.sizes
     local span
     for index = 1, count do
         local size = sizes[index]
@@ -413,7 +421,7 @@ end
 local function cut_run(stream, tree, run)
     local start, ends, count = stream.pos, run.ends, 0
     while start + ends[count + 1] <= stream.limit do count = count + 1 end
-    if pen == INK then draw_run(stream.tvb, start, tree, run, count) end
+    if output == TO_TREE then draw_run(stream.tvb, start, tree, run, count) end
     stream.pos = start + (ends[count] or 0)
     run_out(stream, tree, { label = run.labels[count + 1] }, start + ends[count + 1] - stream.pos)
 end
@@ -423,7 +431,7 @@ local function read_run(stream, tree, run)
     local start = stream.pos
     local ending = start + run.size
     if ending > stream.limit then cut_run(stream, tree, run) end
-    if pen == INK then draw_run(stream.tvb, start, tree, run, run.count) end
+    if output == TO_TREE then draw_run(stream.tvb, start, tree, run, run.count) end
     stream.pos = ending
     return stream.data, start
 end
@@ -439,7 +447,7 @@ local function rest_of(stream)
     return open_stream(stream.data, stream.tvb, at, limit)
 end
 
--- For a value that is worth showing as far as it goes; `framed` ends the reading after it.
+-- For a value that is worth showing as far as it goes; `framed_type` ends the reading after it.
 local function sized_or_cut(stream, tree, field, size)
     local at = stream.pos
     if size <= stream.limit - at and size >= 0 then
@@ -447,7 +455,7 @@ local function sized_or_cut(stream, tree, field, size)
         return open_stream(stream.data, stream.tvb, at, at + size)
     end
     if size < 0 or is_trial then run_out(stream, tree, field, size) end
-    if not stream.cut then flag(tree, TRUNCATED, field.label .. " " .. shortfall(stream, size)) end
+    if not stream.cut then mark_fault(tree, TRUNCATED, field.label .. " " .. shortfall(stream, size)) end
     local frame = rest_of(stream)
     frame.cut = true
     return frame
@@ -455,7 +463,7 @@ end
 
 local types = {}
 
--- A type is the metatable of its values. `items` is the most that one value adds to the tree itself.
+-- A type is the metatable of its values. `max_items` is the most that one value adds to the tree itself.
 local function define_type(kind)
     kind.blank = setmetatable({}, kind)
     return kind
@@ -469,9 +477,9 @@ local is_labelled
 
 local function read_value(stream, tree, kind, ...)
     local start = stream.pos
-    local left = budget - kind.items
-    budget = left
-    if left < 0 then spend(0) end
+    local left = items_left - kind.max_items
+    items_left = left
+    if left < 0 then count_items(0) end
     local value = kind.read(stream, tree, ...) or kind.blank
     if kind.instances or (is_labelled and kind.summary and value ~= top_value) then
         local at = queued
@@ -492,30 +500,30 @@ local function read_on(frame, branch, kind, ...)
     return kind.blank
 end
 
-local function framed(frame, tree, field, kind, ...)
+local function framed_type(frame, tree, field, kind, ...)
     local start, limit = frame.start, frame.limit
     local branch = open_branch(frame, tree, field.id, start, limit - start)
     if frame.cut then
         local ok, problem = pcall(read_value, frame, branch, kind, ...)
         error((ok or problem.kind == TRUNCATED) and { reported = true } or problem, 0)
     end
-    local value = (goes_on and read_on or read_value)(frame, branch, kind, ...)
+    local value = (more_may_follow and read_on or read_value)(frame, branch, kind, ...)
     if frame.pos < limit then left_over(frame, branch) end
     return value, branch
 end
 
 -- A value instance that comes from the last `size` bytes, or from the same bytes as the item before it.
-local function derived(stream, tree, field, size, value)
-    if pen == DRY then return value end
-    if size == 0 and not field.special then
-        INK.generated(INK.add(tree, field.id, value))
+local function put_derived(stream, tree, field, size, value)
+    if output == TO_NOWHERE then return value end
+    if size == 0 and not field.is_converted then
+        TO_TREE.generated(TO_TREE.add(tree, field.id, value))
         return value
     end
-    if size then last_range = INK.range(stream.tvb, stream.pos - size, size) end
-    if field.special then
-        INK.generated((select(2, put_converted(tree, field, value))))
+    if size ~= SAME_BYTES then last_range = TO_TREE.range(stream.tvb, stream.pos - size, size) end
+    if field.is_converted then
+        TO_TREE.generated((select(2, put_converted(tree, field, value))))
     else
-        INK.generated(INK.add(tree, field.id, last_range, value))
+        TO_TREE.generated(TO_TREE.add(tree, field.id, last_range, value))
     end
     return value
 end
@@ -523,13 +531,13 @@ end
 -- Showing an instance may read more values, which join the queue.
 local function show_queued(complete)
     local at = 1
-    while at < queued and budget >= 0 do
+    while at < queued and items_left >= 0 do
         local value, tree = queue[at], queue[at + 1]
         local kind = getmetatable(value)
         if kind.instances then kind.show_instances(value, kind.instances, tree, queue[at + 2], complete) end
         if is_labelled and kind.summary and value ~= top_value then
             local ok, line = pcall(show_struct, value)
-            if ok and line ~= "" then INK.append(tree, ": " .. line) end
+            if ok and line ~= "" then TO_TREE.append(tree, ": " .. line) end
         end
         at = at + 3
     end
@@ -542,19 +550,19 @@ end
 
 -- Reads a message without a trace. Gives its end, whether it is free of faults, and its stream;
 -- or, if it cannot be read, nil and how many more bytes it needs at least, if more might mend it.
-local function try(data, offset)
+local function try_message(data, offset)
     begin_message(true)
-    pen, is_labelled, branch_stream, goes_on = DRY, false, nil, true
+    output, is_labelled, branch_stream, more_may_follow = TO_NOWHERE, false, nil, true
     local stream = open_stream(data, nil, offset, #data)
     local ok, problem = pcall(read_top, stream)
-    if ok then return stream.pos, not message.flaw, stream end
+    if ok then return stream.pos, not message.first_fault, stream end
     if problem.stream ~= stream then return nil end
     return nil, type(problem.size) == "table" and math.huge or problem.size and problem.size - remaining(stream) or 1
 end
 
-local function template(print, value)
+local function column_text(print, value)
     local ok, line = pcall(print, value)
-    return ok and tidy(line) or ""
+    return ok and trim_line(line) or ""
 end
 
 local own_dissector
@@ -573,12 +581,12 @@ end
 local function dissect(tvb, data, offset, pinfo, tree, flow)
     own_dissector = own_dissector or Dissector.get(NAME)
     begin_message(false)
-    is_labelled, goes_on = tree.visible, flow
-    pen = (is_labelled or referenced(tree, own_dissector)) and INK or DRY
+    is_labelled, more_may_follow = tree.visible, flow
+    output = (is_labelled or referenced(tree, own_dissector)) and TO_TREE or TO_NOWHERE
     local stream = open_stream(data, tvb, offset, #data)
     branch_stream, branch_at, branch_size = stream, offset, #data - offset
-    branch_range = INK.range(tvb, offset, branch_size)
-    local branch = INK.add(tree, proto, branch_range)
+    branch_range = TO_TREE.range(tvb, offset, branch_size)
+    local branch = TO_TREE.add(tree, proto, branch_range)
     local pace = pace_collector("setstepmul", 40000)
     local complete, problem = pcall(read_top, stream, branch)
     if not complete then report(problem, branch) end
@@ -586,7 +594,7 @@ local function dissect(tvb, data, offset, pinfo, tree, flow)
     pace_collector("setstepmul", pace)
     local value = top_value
     if flow and complete and stream.pos > offset then
-        pen.resize(branch, stream.pos - offset)
+        output.resize(branch, stream.pos - offset)
         return stream.pos, value, branch, true
     end
     if stream.pos < #data and stream.reach < #data then
@@ -614,7 +622,7 @@ end
 local function info_line(value)
     local ok, line = pcall(show_struct, value)
     if not ok or line == "" then line = types._top.label end
-    return message.flaw and line .. " [" .. message.flaw.title .. "]" or line
+    return message.first_fault and line .. " [" .. message.first_fault.title .. "]" or line
 end
 
 local TCP = 2
@@ -631,7 +639,7 @@ local MAX_REASSEMBLED = 67108864
 local function dissect_flow(tvb, data, pinfo, tree, show)
     local offset = 0
     while offset < #data do
-        local ending, missing = try(data, offset)
+        local ending, missing = try_message(data, offset)
         if not ending and missing and #data - offset + missing <= MAX_REASSEMBLED and #data == tvb:reported_len() then
             -- Asking for a long part at once saves reading the message again with each segment.
             pinfo.desegment_offset = offset
@@ -645,9 +653,9 @@ local function dissect_flow(tvb, data, pinfo, tree, show)
     end
 end
 
-local RESPONSE_IN = define("response_in", "Response in", "FRAMENUM", { names = frametype.RESPONSE })
-local RESPONSE_TO = define("response_to", "Response to", "FRAMENUM", { names = frametype.REQUEST })
-local RESPONSE_TIME = define("response_time", "Response time", "RELATIVE_TIME")
+local RESPONSE_IN = define_field("response_in", "Response in", "FRAMENUM", { names = frametype.RESPONSE })
+local RESPONSE_TO = define_field("response_to", "Response to", "FRAMENUM", { names = frametype.REQUEST })
+local RESPONSE_TIME = define_field("response_time", "Response time", "RELATIVE_TIME")
 local UNANSWERED = define_expert("unanswered", "No response to this request", "SEQUENCE", "NOTE")
 
 -- Each key has a thread. In it, a request's frame gives its reply's (0 if none), a reply's gives minus its
@@ -678,8 +686,8 @@ local function remember(thread, frame, pinfo, asks, answers)
     end
 end
 
-local function link(value, pinfo, branch, classify)
-    local ok, asks, answers, key = pcall(classify, value)
+local function link_exchange(value, pinfo, branch, role_in_exchange)
+    local ok, asks, answers, key = pcall(role_in_exchange, value)
     if not (ok and key) then return end
     local thread, frame, visited = threads[key] or {}, pinfo.number, pinfo.visited
     threads[key] = thread
@@ -688,13 +696,13 @@ local function link(value, pinfo, branch, classify)
     if partner == 0 then
         if visited then branch:add_proto_expert_info(UNANSWERED.id) end
     elseif partner and partner > 0 then
-        pen.generated(pen.add(branch, RESPONSE_IN.id, partner))
-    elseif partner and pen == INK then
+        output.generated(output.add(branch, RESPONSE_IN.id, partner))
+    elseif partner and output == TO_TREE then
         local delay = times_seen[frame] - times_seen[-partner]
         local sign, nanoseconds = delay < 0 and -1 or 1, floor(math.abs(delay) * 1e9 + 0.5)
-        pen.generated(pen.add(branch, RESPONSE_TO.id, -partner))
+        output.generated(output.add(branch, RESPONSE_TO.id, -partner))
         delay = NSTime.new(sign * floor(nanoseconds / 1e9), sign * (nanoseconds % 1e9))
-        pen.generated(pen.add(branch, RESPONSE_TIME.id, delay))
+        output.generated(output.add(branch, RESPONSE_TIME.id, delay))
     end
 end
 
@@ -726,21 +734,28 @@ enums.aux_value = {
 
 ---- Types ----
 
-do -- pdnet
+-- Each type has a block, and a message starts at types.pdnet.read. In a block:
+--   f        has the Wireshark fields. The first argument is the filter name, after "pdnet.".
+--   runs     has neighbouring fields at fixed places, which read_run shows at once.
+--   read     takes the fields from the stream in their order, and adds them to the tree.
+--   self     keeps the values that are needed later. Naming them at the start, as nil, saves time.
+--   summary  gives the text for the type's branch, or for the Info column.
+
+do -- pdnet: PDnet area
     local f = {
-        area = define("area", "Area", "UINT16", {
+        area = define_field("area", "Area", "UINT16", {
             display = base.HEX, names = enums.area,
             doc = "The offset of the area in the memory. Our choice: captures put it before the area's bytes.",
         }),
-        image_INPUT_AREA = define("image.input_area", "Image", "NONE", {
+        image_INPUT_AREA = define_field("image.input_area", "Image", "NONE", {
             doc = "What the controller writes for the PLC: its status, and the telegram that it last received.",
         }),
-        image_OUTPUT_AREA = define("image.output_area", "Image", "NONE", {
+        image_OUTPUT_AREA = define_field("image.output_area", "Image", "NONE", {
             doc = "What the PLC writes for the controller: the telegram to send.",
         }),
-        image_BYTES = define("image.bytes", "Image", "BYTES"),
+        image_BYTES = define_field("image.bytes", "Image", "BYTES"),
     }
-    types.pdnet = define_type({ label = "PDnet area", items = 4, size = 130 })
+    types.pdnet = define_type({ label = "PDnet area", max_items = 4, size = 130 })
 
     function types.pdnet.read(stream, tree)
         local self = setmetatable({ area = nil, image = nil, _summary = nil }, types.pdnet)
@@ -749,9 +764,9 @@ do -- pdnet
         do
             local frame = sized_or_cut(stream, tree, f.image_INPUT_AREA, 128)
             if self.area == 256 --[[input]] then
-                self.image = framed(frame, tree, f.image_INPUT_AREA, types.input_area)
+                self.image = framed_type(frame, tree, f.image_INPUT_AREA, types.input_area)
             elseif self.area == 512 --[[output]] then
-                self.image = framed(frame, tree, f.image_OUTPUT_AREA, types.output_area)
+                self.image = framed_type(frame, tree, f.image_OUTPUT_AREA, types.output_area)
             else
                 self.image = all_bytes(frame, tree, f.image_BYTES)
             end
@@ -764,87 +779,87 @@ do -- pdnet
     end
 end
 
-do -- pdnet::input_area
+do -- pdnet::input_area: Input area
     local f = {
-        tx_sync_e = define("tx_sync_e", "TxSyncE", "UINT8", {
+        tx_sync_e = define_field("tx_sync_e", "TxSyncE", "UINT8", {
             doc = "Set to TxSyncA when the controller has taken a telegram. While they are equal, the output area is free.",
         }),
-        rx_sync_e = define("rx_sync_e", "RxSyncE", "UINT8", {
+        rx_sync_e = define_field("rx_sync_e", "RxSyncE", "UINT8", {
             doc = "Counts the telegrams put into this area. One is waiting while it differs from RxSyncA.",
         }),
-        master_alive = define("master_alive", "Master alive", "UINT8", {
+        master_alive = define_field("master_alive", "Master alive", "UINT8", {
             doc = "1 while there is a connection to the master.",
         }),
-        station_count = define("station_count", "Station count", "UINT8", {
+        station_count = define_field("station_count", "Station count", "UINT8", {
             doc = "The stations in the network, this one included.",
         }),
-        diagnosis = define("diagnosis", "Diagnosis flags", "UINT8", {
+        diagnosis = define_field("diagnosis", "Diagnosis flags", "UINT8", {
             doc = "1 if the controller is able to operate.",
         }),
-        reserved1 = define_masked("reserved1", "reserved1", "UINT8", { mask = 0xC0, step = 1 }),
-        terminated_side2 = define_masked("terminated_side2", "Side 2 terminated", "UINT8", {
+        reserved1 = define_bit_field("reserved1", "reserved1", "UINT8", { mask = 0xC0, new_bytes = 1 }),
+        terminated_side2 = define_bit_field("terminated_side2", "Side 2 terminated", "UINT8", {
             mask = 0x20, truth = true, names = TRUTHS,
         }),
-        terminated_side1 = define_masked("terminated_side1", "Side 1 terminated", "UINT8", {
+        terminated_side1 = define_bit_field("terminated_side1", "Side 1 terminated", "UINT8", {
             mask = 0x10, truth = true, names = TRUTHS,
         }),
-        is_master = define_masked("is_master", "Master", "UINT8", { mask = 0x08, truth = true, names = TRUTHS }),
-        named = define_masked("named", "Named", "UINT8", {
+        is_master = define_bit_field("is_master", "Master", "UINT8", { mask = 0x08, truth = true, names = TRUTHS }),
+        named = define_bit_field("named", "Named", "UINT8", {
             mask = 0x04, truth = true, names = TRUTHS, doc = "Naming is complete.",
         }),
-        awaiting_naming = define_masked("awaiting_naming", "Awaiting naming", "UINT8", {
+        awaiting_naming = define_bit_field("awaiting_naming", "Awaiting naming", "UINT8", {
             mask = 0x02, truth = true, names = TRUTHS,
         }),
-        direction = define_masked("direction", "Direction", "UINT8", {
+        direction = define_bit_field("direction", "Direction", "UINT8", {
             mask = 0x01, names = enums.side,
             doc = "On the master, the side of stations 2 to 32. On a slave, the side of the master.",
         }),
-        own_address = define("own_address", "Own address", "UINT8", {
+        own_address = define_field("own_address", "Own address", "UINT8", {
             doc = "0 while unnamed, 1 on the master, 2 to 63 on a slave.",
         }),
-        reserved2 = define_masked("reserved2", "reserved2", "UINT8", { mask = 0xFC, step = 1 }),
-        master_recent = define_masked("master_recent", "Master heard within 5 s", "UINT8", {
+        reserved2 = define_bit_field("reserved2", "reserved2", "UINT8", { mask = 0xFC, new_bytes = 1 }),
+        master_recent = define_bit_field("master_recent", "Master heard within 5 s", "UINT8", {
             mask = 0x02, truth = true, names = TRUTHS,
             doc = "Cleared when the connection to the master has been lost for over 5 s. Set while unnamed.",
         }),
-        master_connected = define_masked("master_connected", "Master connected", "UINT8", {
+        master_connected = define_bit_field("master_connected", "Master connected", "UINT8", {
             mask = 0x01, truth = true, names = TRUTHS, doc = "There is a connection to the master. Set while unnamed.",
         }),
-        station = define("station", "Station", "UINT8", {
+        station = define_field("station", "Station", "UINT8", {
             doc = "The sender of the telegram. Inferred: at most 63, like `own_address`.",
         }),
-        reserved3 = define("reserved3", "reserved3", "UINT8"),
-        length = define("length", "Length", "UINT8", {
+        reserved3 = define_field("reserved3", "reserved3", "UINT8"),
+        length = define_field("length", "Length", "UINT8", {
             unit = "bytes", doc = "Of the telegram, with its type. Inferred: 0 is an empty area.",
         }),
-        reserved4 = define("reserved4", "reserved4", "UINT8"),
-        telegram_type = define("telegram_type", "Telegram type", "UINT8", {
+        reserved4 = define_field("reserved4", "reserved4", "UINT8"),
+        telegram_type = define_field("telegram_type", "Telegram type", "UINT8", {
             names = enums.telegram_type, doc = "11 to 198 are free for user telegrams. The others belong to PDnet.",
         }),
-        telegram_USER_TELEGRAM = define("telegram.user_telegram", "Telegram", "NONE", {
+        telegram_USER_TELEGRAM = define_field("telegram.user_telegram", "Telegram", "NONE", {
             doc = "The telegram after its type, from offset 13 of the area.",
         }),
-        telegram_RENAMING = define("telegram.renaming", "Telegram", "NONE", {
+        telegram_RENAMING = define_field("telegram.renaming", "Telegram", "NONE", {
             doc = "The telegram after its type, from offset 13 of the area.",
         }),
-        telegram_SERVICE_CALL = define("telegram.service_call", "Telegram", "NONE", {
+        telegram_SERVICE_CALL = define_field("telegram.service_call", "Telegram", "NONE", {
             doc = "The telegram after its type, from offset 13 of the area.",
         }),
-        telegram_SERVICE_REPLY = define("telegram.service_reply", "Telegram", "NONE", {
+        telegram_SERVICE_REPLY = define_field("telegram.service_reply", "Telegram", "NONE", {
             doc = "The telegram after its type, from offset 13 of the area.",
         }),
-        telegram_BYTES = define("telegram.bytes", "Telegram", "BYTES", {
+        telegram_BYTES = define_field("telegram.bytes", "Telegram", "BYTES", {
             doc = "The telegram after its type, from offset 13 of the area.",
         }),
     }
     local runs = {
-        tx_sync_e = define_run({
+        from_tx_sync_e = define_run({
             f.tx_sync_e, f.rx_sync_e, f.master_alive, f.station_count, f.diagnosis, f.reserved1, f.terminated_side2,
             f.terminated_side1, f.is_master, f.named, f.awaiting_naming, f.direction,
         }),
-        reserved2 = define_run({ f.reserved2, f.master_recent, f.master_connected }),
+        from_reserved2 = define_run({ f.reserved2, f.master_recent, f.master_connected }),
     }
-    types.input_area = define_type({ label = "Input area", items = 24 })
+    types.input_area = define_type({ label = "Input area", max_items = 24 })
 
     function types.input_area.read(stream, tree)
         local self = setmetatable({
@@ -852,7 +867,7 @@ do -- pdnet::input_area
             length = nil, telegram_type = nil, telegram = nil, _summary = nil,
         }, types.input_area)
         do
-            local data, at = read_run(stream, tree, runs.tx_sync_e)
+            local data, at = read_run(stream, tree, runs.from_tx_sync_e)
             self.station_count = byte(data, at + 4)
             self.diagnosis = byte(data, at + 5)
             self.named = byte(data, at + 6) % 0x08 >= 0x04
@@ -863,7 +878,7 @@ do -- pdnet::input_area
             if value > 63 then invalid(item, "Own address", "must be at most 63", show_integer(value)) end
         end
         do
-            local data, at = read_run(stream, tree, runs.reserved2)
+            local data, at = read_run(stream, tree, runs.from_reserved2)
             self.master_connected = byte(data, at + 1) % 0x02 >= 0x01
         end
         do
@@ -885,17 +900,17 @@ do -- pdnet::input_area
             local key = self.telegram_type >= 11 and self.telegram_type <= 198 and 11 or self.telegram_type
             local frame = sized_or_cut(stream, tree, f.telegram_USER_TELEGRAM, self.length - 1)
             if key == 11 then
-                self.telegram = framed(frame, tree, f.telegram_USER_TELEGRAM, types.user_telegram)
+                self.telegram = framed_type(frame, tree, f.telegram_USER_TELEGRAM, types.user_telegram)
             elseif key == 199 then
-                self.telegram = framed(frame, tree, f.telegram_RENAMING, types.renaming)
+                self.telegram = framed_type(frame, tree, f.telegram_RENAMING, types.renaming)
             elseif key == 250 then
-                self.telegram = framed(frame, tree, f.telegram_SERVICE_CALL, types.service_call)
+                self.telegram = framed_type(frame, tree, f.telegram_SERVICE_CALL, types.service_call)
             elseif key == 220 then
-                self.telegram = framed(frame, tree, f.telegram_SERVICE_CALL, types.service_call)
+                self.telegram = framed_type(frame, tree, f.telegram_SERVICE_CALL, types.service_call)
             elseif key == 251 then
-                self.telegram = framed(frame, tree, f.telegram_SERVICE_REPLY, types.service_reply)
+                self.telegram = framed_type(frame, tree, f.telegram_SERVICE_REPLY, types.service_reply)
             elseif key == 221 then
-                self.telegram = framed(frame, tree, f.telegram_SERVICE_REPLY, types.service_reply)
+                self.telegram = framed_type(frame, tree, f.telegram_SERVICE_REPLY, types.service_reply)
             else
                 self.telegram = all_bytes(frame, tree, f.telegram_BYTES)
             end
@@ -904,56 +919,57 @@ do -- pdnet::input_area
     end
 
     function types.input_area.summary(self)
-        return show_text(self.length > 0 and (self.diagnosis == 0 and "Controller cannot operate. " or "") .. "From station " .. digits(self.station) .. ", type " .. digits(self.telegram_type) .. ":" or self.diagnosis == 0 and "Status: controller cannot operate" or self.own_address == 0 and "Status: unnamed" or "Status: station " .. digits(self.own_address) .. (self.named and "" or ", logging in") .. (self.master_connected and "" or ", master lost") .. ", " .. digits(self.station_count) .. " alive") .. " " .. show_any(self.telegram, show_bytes)
+        return show_text(self.length > 0 and (self.diagnosis == 0 and "Controller cannot operate. " or "") .. "From station " .. digits(self.station) .. ", type " .. digits(self.telegram_type) .. ":" or self.diagnosis == 0 and "Status: controller cannot operate" or self.own_address == 0 and "Status: unnamed" or "Status: station " .. digits(self.own_address) .. (self.named and "" or ", logging in") .. (self.master_connected and "" or ", master lost") .. ", " .. digits(self.station_count) .. " alive")
+            .. " " .. show_any(self.telegram, show_bytes)
     end
 end
 
-do -- pdnet::output_area
+do -- pdnet::output_area: Output area
     local f = {
-        tx_sync_a = define("tx_sync_a", "TxSyncA", "UINT8", {
+        tx_sync_a = define_field("tx_sync_a", "TxSyncA", "UINT8", {
             doc = "Raised by one when the PLC has put a new telegram into this area.",
         }),
-        rx_sync_a = define("rx_sync_a", "RxSyncA", "UINT8", {
+        rx_sync_a = define_field("rx_sync_a", "RxSyncA", "UINT8", {
             doc = "Set to RxSyncE when the PLC has dealt with the telegram in the input area.",
         }),
-        reserved = define("reserved", "reserved", "BYTES", { size = 6 }),
-        station = define("station", "Station", "UINT8", {
+        reserved = define_field("reserved", "reserved", "BYTES", { size = 6 }),
+        station = define_field("station", "Station", "UINT8", {
             doc = "The receiver of the telegram. Our choice: 0 is a broadcast, as in ARCnet.",
         }),
-        reserved3 = define("reserved3", "reserved3", "UINT8"),
-        length = define("length", "Length", "UINT8", {
+        reserved3 = define_field("reserved3", "reserved3", "UINT8"),
+        length = define_field("length", "Length", "UINT8", {
             unit = "bytes", doc = "Of the telegram, with its type. Inferred: 0 is an empty area.",
         }),
-        reserved4 = define("reserved4", "reserved4", "UINT8"),
-        telegram_type = define("telegram_type", "Telegram type", "UINT8", {
+        reserved4 = define_field("reserved4", "reserved4", "UINT8"),
+        telegram_type = define_field("telegram_type", "Telegram type", "UINT8", {
             names = enums.telegram_type, doc = "11 to 198 are free for user telegrams. The others belong to PDnet.",
         }),
-        telegram_USER_TELEGRAM = define("telegram.user_telegram", "Telegram", "NONE", {
+        telegram_USER_TELEGRAM = define_field("telegram.user_telegram", "Telegram", "NONE", {
             doc = "The telegram after its type, from offset 13 of the area.",
         }),
-        telegram_RENAMING = define("telegram.renaming", "Telegram", "NONE", {
+        telegram_RENAMING = define_field("telegram.renaming", "Telegram", "NONE", {
             doc = "The telegram after its type, from offset 13 of the area.",
         }),
-        telegram_SERVICE_CALL = define("telegram.service_call", "Telegram", "NONE", {
+        telegram_SERVICE_CALL = define_field("telegram.service_call", "Telegram", "NONE", {
             doc = "The telegram after its type, from offset 13 of the area.",
         }),
-        telegram_SERVICE_REPLY = define("telegram.service_reply", "Telegram", "NONE", {
+        telegram_SERVICE_REPLY = define_field("telegram.service_reply", "Telegram", "NONE", {
             doc = "The telegram after its type, from offset 13 of the area.",
         }),
-        telegram_BYTES = define("telegram.bytes", "Telegram", "BYTES", {
+        telegram_BYTES = define_field("telegram.bytes", "Telegram", "BYTES", {
             doc = "The telegram after its type, from offset 13 of the area.",
         }),
     }
     local runs = {
-        tx_sync_a = define_run({ f.tx_sync_a, f.rx_sync_a, f.reserved }),
+        from_tx_sync_a = define_run({ f.tx_sync_a, f.rx_sync_a, f.reserved }),
     }
-    types.output_area = define_type({ label = "Output area", items = 11 })
+    types.output_area = define_type({ label = "Output area", max_items = 11 })
 
     function types.output_area.read(stream, tree)
         local self = setmetatable({
             station = nil, length = nil, telegram_type = nil, telegram = nil, _summary = nil,
         }, types.output_area)
-        read_run(stream, tree, runs.tx_sync_a)
+        read_run(stream, tree, runs.from_tx_sync_a)
         do
             local value, item = u1(stream, tree, f.station)
             self.station = value
@@ -973,17 +989,17 @@ do -- pdnet::output_area
             local key = self.telegram_type >= 11 and self.telegram_type <= 198 and 11 or self.telegram_type
             local frame = sized_or_cut(stream, tree, f.telegram_USER_TELEGRAM, self.length - 1)
             if key == 11 then
-                self.telegram = framed(frame, tree, f.telegram_USER_TELEGRAM, types.user_telegram)
+                self.telegram = framed_type(frame, tree, f.telegram_USER_TELEGRAM, types.user_telegram)
             elseif key == 199 then
-                self.telegram = framed(frame, tree, f.telegram_RENAMING, types.renaming)
+                self.telegram = framed_type(frame, tree, f.telegram_RENAMING, types.renaming)
             elseif key == 250 then
-                self.telegram = framed(frame, tree, f.telegram_SERVICE_CALL, types.service_call)
+                self.telegram = framed_type(frame, tree, f.telegram_SERVICE_CALL, types.service_call)
             elseif key == 220 then
-                self.telegram = framed(frame, tree, f.telegram_SERVICE_CALL, types.service_call)
+                self.telegram = framed_type(frame, tree, f.telegram_SERVICE_CALL, types.service_call)
             elseif key == 251 then
-                self.telegram = framed(frame, tree, f.telegram_SERVICE_REPLY, types.service_reply)
+                self.telegram = framed_type(frame, tree, f.telegram_SERVICE_REPLY, types.service_reply)
             elseif key == 221 then
-                self.telegram = framed(frame, tree, f.telegram_SERVICE_REPLY, types.service_reply)
+                self.telegram = framed_type(frame, tree, f.telegram_SERVICE_REPLY, types.service_reply)
             else
                 self.telegram = all_bytes(frame, tree, f.telegram_BYTES)
             end
@@ -992,15 +1008,16 @@ do -- pdnet::output_area
     end
 
     function types.output_area.summary(self)
-        return show_text(self.length == 0 and "Output area, empty" or "To station " .. digits(self.station) .. ", type " .. digits(self.telegram_type) .. ":") .. " " .. show_any(self.telegram, show_bytes)
+        return show_text(self.length == 0 and "Output area, empty" or "To station " .. digits(self.station) .. ", type " .. digits(self.telegram_type) .. ":")
+            .. " " .. show_any(self.telegram, show_bytes)
     end
 end
 
-do -- pdnet::user_telegram
+do -- pdnet::user_telegram: User telegram
     local f = {
-        user_data = define("user_data", "User data", "BYTES"),
+        user_data = define_field("user_data", "User data", "BYTES"),
     }
-    types.user_telegram = define_type({ label = "User telegram", items = 3 })
+    types.user_telegram = define_type({ label = "User telegram", max_items = 3 })
 
     function types.user_telegram.read(stream, tree)
         local self = setmetatable({ user_data = nil, _summary = nil }, types.user_telegram)
@@ -1013,11 +1030,11 @@ do -- pdnet::user_telegram
     end
 end
 
-do -- pdnet::renaming
+do -- pdnet::renaming: Renaming telegram
     local f = {
-        command = define("command", "Command", "UINT8", { doc = "1 asks for renaming." }),
+        command = define_field("command", "Command", "UINT8", { doc = "1 asks for renaming." }),
     }
-    types.renaming = define_type({ label = "Renaming telegram", items = 3, size = 1, is_trim = true })
+    types.renaming = define_type({ label = "Renaming telegram", max_items = 3, size = 1, is_summary_trimmed = true })
 
     function types.renaming.read(stream, tree)
         u1(stream, tree, f.command)
@@ -1028,21 +1045,21 @@ do -- pdnet::renaming
     end
 end
 
-do -- pdnet::service_call
+do -- pdnet::service_call: Service call
     local f = {
-        service = define("service", "Service", "UINT8", { names = enums.service }),
-        data_length = define("data_length", "Data length", "UINT16", { unit = "bytes" }),
-        arguments_MASTER_PERMISSION = define("arguments.master_permission", "Arguments", "NONE", {
+        service = define_field("service", "Service", "UINT8", { names = enums.service }),
+        data_length = define_field("data_length", "Data length", "UINT16", { unit = "bytes" }),
+        arguments_MASTER_PERMISSION = define_field("arguments.master_permission", "Arguments", "NONE", {
             doc = "The arguments, from offset 16 of the area.",
         }),
-        arguments_CHANGE_AUX_VALUES = define("arguments.change_aux_values", "Arguments", "NONE", {
+        arguments_CHANGE_AUX_VALUES = define_field("arguments.change_aux_values", "Arguments", "NONE", {
             doc = "The arguments, from offset 16 of the area.",
         }),
-        arguments_BYTES = define("arguments.bytes", "Arguments", "BYTES", {
+        arguments_BYTES = define_field("arguments.bytes", "Arguments", "BYTES", {
             doc = "The arguments, from offset 16 of the area.",
         }),
     }
-    types.service_call = define_type({ label = "Service call", items = 5 })
+    types.service_call = define_type({ label = "Service call", max_items = 5 })
 
     function types.service_call.read(stream, tree)
         local self = setmetatable({
@@ -1055,9 +1072,9 @@ do -- pdnet::service_call
         if self.service == 140 --[[master_permission]] or self.service == 142 --[[change_aux_values]] then
             local frame = sized_or_cut(stream, tree, f.arguments_MASTER_PERMISSION, self.data_length)
             if self.service == 140 --[[master_permission]] then
-                self.arguments = framed(frame, tree, f.arguments_MASTER_PERMISSION, types.master_permission)
+                self.arguments = framed_type(frame, tree, f.arguments_MASTER_PERMISSION, types.master_permission)
             elseif self.service == 142 --[[change_aux_values]] then
-                self.arguments = framed(frame, tree, f.arguments_CHANGE_AUX_VALUES, types.change_aux_values)
+                self.arguments = framed_type(frame, tree, f.arguments_CHANGE_AUX_VALUES, types.change_aux_values)
             else
                 self.arguments = all_bytes(frame, tree, f.arguments_BYTES)
             end
@@ -1070,23 +1087,23 @@ do -- pdnet::service_call
     end
 end
 
-do -- pdnet::master_permission
+do -- pdnet::master_permission: Master permission
     local f = {
-        byte_16 = define("byte_16", "Byte 16", "UINT8", { doc = "Undocumented: why it is 255." }),
-        byte_17 = define("byte_17", "Byte 17", "UINT8", { doc = "Undocumented: why it is 31." }),
-        main_direction = define("main_direction", "Main direction", "UINT8", {
+        byte_16 = define_field("byte_16", "Byte 16", "UINT8", { doc = "Undocumented: why it is 255." }),
+        byte_17 = define_field("byte_17", "Byte 17", "UINT8", { doc = "Undocumented: why it is 31." }),
+        main_direction = define_field("main_direction", "Main direction", "UINT8", {
             doc = "0 puts stations 2 to 32 on side 1, any other value on side 2. The status has the opposite sense: after a 0 here, its `direction` reads 1.",
         }),
     }
     local runs = {
-        byte_16 = define_run({ f.byte_16, f.byte_17, f.main_direction }),
+        from_byte_16 = define_run({ f.byte_16, f.byte_17, f.main_direction }),
     }
-    types.master_permission = define_type({ label = "Master permission", items = 5, size = 3, is_trim = true })
+    types.master_permission = define_type({ label = "Master permission", max_items = 5, size = 3, is_summary_trimmed = true })
 
     function types.master_permission.read(stream, tree)
         local self = setmetatable({ main_direction = nil, _summary = nil }, types.master_permission)
         do
-            local data, at = read_run(stream, tree, runs.byte_16)
+            local data, at = read_run(stream, tree, runs.from_byte_16)
             self.main_direction = byte(data, at + 3)
         end
         return self
@@ -1097,23 +1114,25 @@ do -- pdnet::master_permission
     end
 end
 
-do -- pdnet::change_aux_values
+do -- pdnet::change_aux_values: Change auxiliary values
     local f = {
-        tx_aux1 = define("tx_aux1", "TX-AUX1", "UINT8", {
+        tx_aux1 = define_field("tx_aux1", "TX-AUX1", "UINT8", {
             names = enums.aux_value,
             doc = "The value sent on the auxiliary channel of side 1. During naming, 2 to 63 tell the neighbour to log in with that address. 0, 1 and 64 to 127 are reserved. Inferred: 130 to 254 are free for users.",
         }),
-        tx_aux2 = define("tx_aux2", "TX-AUX2", "UINT8", { names = enums.aux_value, doc = "The same for side 2." }),
+        tx_aux2 = define_field("tx_aux2", "TX-AUX2", "UINT8", {
+            names = enums.aux_value, doc = "The same for side 2.",
+        }),
     }
     local runs = {
-        tx_aux1 = define_run({ f.tx_aux1, f.tx_aux2 }),
+        from_tx_aux1 = define_run({ f.tx_aux1, f.tx_aux2 }),
     }
-    types.change_aux_values = define_type({ label = "Change auxiliary values", items = 4, size = 2, is_trim = true })
+    types.change_aux_values = define_type({ label = "Change auxiliary values", max_items = 4, size = 2, is_summary_trimmed = true })
 
     function types.change_aux_values.read(stream, tree)
         local self = setmetatable({ tx_aux1 = nil, tx_aux2 = nil, _summary = nil }, types.change_aux_values)
         do
-            local data, at = read_run(stream, tree, runs.tx_aux1)
+            local data, at = read_run(stream, tree, runs.from_tx_aux1)
             self.tx_aux1 = byte(data, at + 1)
             self.tx_aux2 = byte(data, at + 2)
         end
@@ -1121,56 +1140,62 @@ do -- pdnet::change_aux_values
     end
 
     function types.change_aux_values.summary(self)
-        return "(side 1 " .. show_text(self.tx_aux1 == 255 --[[none]] and "unchanged" or "sends " .. digits(self.tx_aux1)) .. ", side 2 " .. show_text(self.tx_aux2 == 255 --[[none]] and "unchanged" or "sends " .. digits(self.tx_aux2)) .. ")"
+        return "(side 1 "
+            .. show_text(self.tx_aux1 == 255 --[[none]] and "unchanged" or "sends " .. digits(self.tx_aux1))
+            .. ", side 2 "
+            .. show_text(self.tx_aux2 == 255 --[[none]] and "unchanged" or "sends " .. digits(self.tx_aux2)) .. ")"
     end
 end
 
-do -- pdnet::service_reply
+do -- pdnet::service_reply: Service reply
     local f = {
-        service = define("service", "Service", "UINT8", {
+        service = define_field("service", "Service", "UINT8", {
             names = enums.service,
             doc = "As sent. A railway status has 1 here, although its call is 11; `call` tells them apart.",
         }),
-        data_length = define("data_length", "Data length", "UINT16", { little = true, unit = "bytes" }),
-        data_CONTROLLER_STATUS = define("data.controller_status", "Data", "NONE", {
+        data_length = define_field("data_length", "Data length", "UINT16", { little = true, unit = "bytes" }),
+        data_CONTROLLER_STATUS = define_field("data.controller_status", "Data", "NONE", {
             doc = "The answer, from offset 16 of the area.",
         }),
-        data_RAILWAY_STATUS = define("data.railway_status", "Data", "NONE", {
+        data_RAILWAY_STATUS = define_field("data.railway_status", "Data", "NONE", {
             doc = "The answer, from offset 16 of the area.",
         }),
-        data_LIFE_LIST = define("data.life_list", "Data", "NONE", {
+        data_LIFE_LIST = define_field("data.life_list", "Data", "NONE", {
             doc = "The answer, from offset 16 of the area.",
         }),
-        data_BYTES = define("data.bytes", "Data", "BYTES", { doc = "The answer, from offset 16 of the area." }),
-        call = define("call", "Reply to", "UINT8", {
+        data_BYTES = define_field("data.bytes", "Data", "BYTES", {
+            doc = "The answer, from offset 16 of the area.",
+        }),
+        call = define_field("call", "Reply to", "UINT8", {
             names = enums.service,
             doc = "The call that is answered. Our choice: a railway status is known by 1 or 11 with 22 bytes of data.",
         }),
     }
     local runs = {
-        service = define_run({ f.service, f.data_length }),
+        from_service = define_run({ f.service, f.data_length }),
     }
-    types.service_reply = define_type({ label = "Service reply", items = 6 })
+    types.service_reply = define_type({ label = "Service reply", max_items = 6 })
 
     function types.service_reply.read(stream, tree)
         local self = setmetatable({
             service = nil, data_length = nil, data = nil, call = nil, _summary = nil,
         }, types.service_reply)
         do
-            local data, at = read_run(stream, tree, runs.service)
+            local data, at = read_run(stream, tree, runs.from_service)
             self.service = byte(data, at + 1)
-            self.data_length = half_word_at(data, at + 1, LITTLE_ENDIAN)
+            self.data_length = u2_at(data, at + 1, LITTLE_ENDIAN)
         end
-        self.call = derived(stream, tree, f.call, 3, self.service == 1 --[[controller_status]] and self.data_length == 22 and 11 --[[railway_status]] or self.service)
+        self.call = put_derived(stream, tree, f.call, 3, self.service == 1 --[[controller_status]] and self.data_length == 22 and 11 --[[railway_status]]
+            or self.service)
         do
             local key = self.call == 11 --[[railway_status]] and self.data_length ~= 22 and -1 or self.call
             local frame = sized_or_cut(stream, tree, f.data_CONTROLLER_STATUS, self.data_length)
             if key == 1 then
-                self.data = framed(frame, tree, f.data_CONTROLLER_STATUS, types.controller_status)
+                self.data = framed_type(frame, tree, f.data_CONTROLLER_STATUS, types.controller_status)
             elseif key == 11 then
-                self.data = framed(frame, tree, f.data_RAILWAY_STATUS, types.railway_status)
+                self.data = framed_type(frame, tree, f.data_RAILWAY_STATUS, types.railway_status)
             elseif key == 240 then
-                self.data = framed(frame, tree, f.data_LIFE_LIST, types.life_list)
+                self.data = framed_type(frame, tree, f.data_LIFE_LIST, types.life_list)
             else
                 self.data = all_bytes(frame, tree, f.data_BYTES)
             end
@@ -1183,11 +1208,11 @@ do -- pdnet::service_reply
     end
 end
 
-do -- pdnet::controller_status
+do -- pdnet::controller_status: Controller status
     local f = {
-        status_data = define("status_data", "Status data", "BYTES"),
+        status_data = define_field("status_data", "Status data", "BYTES"),
     }
-    types.controller_status = define_type({ label = "Controller status", items = 3 })
+    types.controller_status = define_type({ label = "Controller status", max_items = 3 })
 
     function types.controller_status.read(stream, tree)
         local self = setmetatable({ status_data = nil, _summary = nil }, types.controller_status)
@@ -1200,52 +1225,56 @@ do -- pdnet::controller_status
     end
 end
 
-do -- pdnet::railway_status
+do -- pdnet::railway_status: Railway status
     local f = {
-        direction = define("direction", "Direction", "UINT8", {
+        direction = define_field("direction", "Direction", "UINT8", {
             names = enums.side, doc = "On the master, the side of stations 2 to 32. On a slave, the side of the master.",
         }),
-        awaiting_naming = define("awaiting_naming", "Awaiting naming", "UINT8"),
-        named = define("named", "Named", "UINT8", { doc = "1 if naming is complete." }),
-        is_master = define("is_master", "Master", "UINT8"),
-        terminated_side1 = define("terminated_side1", "Side 1 terminated", "UINT8"),
-        terminated_side2 = define("terminated_side2", "Side 2 terminated", "UINT8"),
-        reserved5 = define("reserved5", "reserved5", "BYTES", { size = 2 }),
-        master_connected = define("master_connected", "Master connected", "UINT8"),
-        master_recent = define("master_recent", "Master heard within 5 s", "UINT8", {
+        awaiting_naming = define_field("awaiting_naming", "Awaiting naming", "UINT8"),
+        named = define_field("named", "Named", "UINT8", { doc = "1 if naming is complete." }),
+        is_master = define_field("is_master", "Master", "UINT8"),
+        terminated_side1 = define_field("terminated_side1", "Side 1 terminated", "UINT8"),
+        terminated_side2 = define_field("terminated_side2", "Side 2 terminated", "UINT8"),
+        reserved5 = define_field("reserved5", "reserved5", "BYTES", { size = 2 }),
+        master_connected = define_field("master_connected", "Master connected", "UINT8"),
+        master_recent = define_field("master_recent", "Master heard within 5 s", "UINT8", {
             doc = "0 when the connection to the master has been lost for over 5 s.",
         }),
-        reserved6 = define("reserved6", "reserved6", "BYTES", { size = 6 }),
-        rx_aux1 = define("rx_aux1", "RX-AUX1", "UINT8", {
+        reserved6 = define_field("reserved6", "reserved6", "BYTES", { size = 6 }),
+        rx_aux1 = define_field("rx_aux1", "RX-AUX1", "UINT8", {
             names = enums.aux_value,
             doc = "The value last received on auxiliary channel 1. Inferred: that is the channel of side 1.",
         }),
-        rx_aux1_count = define("rx_aux1_count", "RX-AUX1 repeats", "UINT8", {
+        rx_aux1_count = define_field("rx_aux1_count", "RX-AUX1 repeats", "UINT8", {
             doc = "How often that value was received, by which noise can be told from a neighbour.",
         }),
-        tx_aux1 = define("tx_aux1", "TX-AUX1", "UINT8", {
+        tx_aux1 = define_field("tx_aux1", "TX-AUX1", "UINT8", {
             names = enums.aux_value,
             doc = "The value sent on the auxiliary channel of side 1. During naming, 2 to 63 tell the neighbour to log in with that address. 0, 1 and 64 to 127 are reserved. Inferred: 130 to 254 are free for users.",
         }),
-        rx_aux2 = define("rx_aux2", "RX-AUX2", "UINT8", { names = enums.aux_value, doc = "The same for side 2." }),
-        rx_aux2_count = define("rx_aux2_count", "RX-AUX2 repeats", "UINT8"),
-        tx_aux2 = define("tx_aux2", "TX-AUX2", "UINT8", { names = enums.aux_value, doc = "The same for side 2." }),
+        rx_aux2 = define_field("rx_aux2", "RX-AUX2", "UINT8", {
+            names = enums.aux_value, doc = "The same for side 2.",
+        }),
+        rx_aux2_count = define_field("rx_aux2_count", "RX-AUX2 repeats", "UINT8"),
+        tx_aux2 = define_field("tx_aux2", "TX-AUX2", "UINT8", {
+            names = enums.aux_value, doc = "The same for side 2.",
+        }),
     }
     local runs = {
-        direction = define_run({
+        from_direction = define_run({
             f.direction, f.awaiting_naming, f.named, f.is_master, f.terminated_side1, f.terminated_side2, f.reserved5,
             f.master_connected, f.master_recent, f.reserved6, f.rx_aux1, f.rx_aux1_count, f.tx_aux1, f.rx_aux2,
             f.rx_aux2_count, f.tx_aux2,
         }),
     }
-    types.railway_status = define_type({ label = "Railway status", items = 18, size = 22, is_trim = true })
+    types.railway_status = define_type({ label = "Railway status", max_items = 18, size = 22, is_summary_trimmed = true })
 
     function types.railway_status.read(stream, tree)
         local self = setmetatable({
             named = nil, is_master = nil, rx_aux1 = nil, rx_aux2 = nil, _summary = nil,
         }, types.railway_status)
         do
-            local data, at = read_run(stream, tree, runs.direction)
+            local data, at = read_run(stream, tree, runs.from_direction)
             self.named = byte(data, at + 3)
             self.is_master = byte(data, at + 4)
             self.rx_aux1 = byte(data, at + 17)
@@ -1255,34 +1284,36 @@ do -- pdnet::railway_status
     end
 
     function types.railway_status.summary(self)
-        return "(" .. (self.named == 0 and "unnamed" or self.is_master == 0 and "slave" or "master") .. ", side 1 hears " .. show_enum(self.rx_aux1, enums.aux_value) .. ", side 2 hears " .. show_enum(self.rx_aux2, enums.aux_value) .. ")"
+        return "(" .. (self.named == 0 and "unnamed" or self.is_master == 0 and "slave" or "master")
+            .. ", side 1 hears " .. show_enum(self.rx_aux1, enums.aux_value) .. ", side 2 hears "
+            .. show_enum(self.rx_aux2, enums.aux_value) .. ")"
     end
 end
 
-do -- pdnet::life_list
+do -- pdnet::life_list: Life list
     local f = {
-        reserved7 = define("reserved7", "reserved7", "UINT8"),
-        alive = define("alive", "Alive", "UINT8", {
-            number = define("alive.number", "Alive, number", "UINT32", { doc = "One flag for each station, from 1 to 63; not 0 if there is a connection." }),
+        reserved7 = define_field("reserved7", "reserved7", "UINT8"),
+        alive = define_field("alive", "Alive", "UINT8", {
+            number = define_field("alive.number", "Alive, number", "UINT32", { doc = "One flag for each station, from 1 to 63; not 0 if there is a connection." }),
             doc = "One flag for each station, from 1 to 63; not 0 if there is a connection.",
         }),
-        master_recent = define("master_recent", "Master heard within 5 s", "UINT8", {
+        master_recent = define_field("master_recent", "Master heard within 5 s", "UINT8", {
             doc = "0 when the connection to the master has been lost for over 5 s.",
         }),
-        station_count = define("station_count", "Station count", "UINT8", {
+        station_count = define_field("station_count", "Station count", "UINT8", {
             doc = "The stations in the network, this one included.",
         }),
-        last_low_station = define("last_low_station", "Outermost of stations 2 to 32", "UINT8", {
+        last_low_station = define_field("last_low_station", "Outermost of stations 2 to 32", "UINT8", {
             doc = "0 or 1 if there is none.",
         }),
-        last_high_station = define("last_high_station", "Outermost of stations 33 to 63", "UINT8", {
+        last_high_station = define_field("last_high_station", "Outermost of stations 33 to 63", "UINT8", {
             doc = "255 if there is none.",
         }),
     }
     local runs = {
-        master_recent = define_run({ f.master_recent, f.station_count, f.last_low_station, f.last_high_station }),
+        from_master_recent = define_run({ f.master_recent, f.station_count, f.last_low_station, f.last_high_station }),
     }
-    types.life_list = define_type({ label = "Life list", items = 8, size = 68, is_trim = true })
+    types.life_list = define_type({ label = "Life list", max_items = 8, size = 68, is_summary_trimmed = true })
 
     function types.life_list.read(stream, tree)
         local self = setmetatable({ station_count = nil, _summary = nil }, types.life_list)
@@ -1292,7 +1323,7 @@ do -- pdnet::life_list
             number_flag(f.alive, item, value, index + 1)
         end
         do
-            local data, at = read_run(stream, tree, runs.master_recent)
+            local data, at = read_run(stream, tree, runs.from_master_recent)
             self.station_count = byte(data, at + 2)
         end
         return self
@@ -1308,18 +1339,28 @@ end
 types._top = types.pdnet
 
 local function src_column(self)
-    return show_text(self.area == 256 --[[input]] and (self.image.length == 0 and "Controller" or "Station " .. digits(self.image.station)) or self.area == 512 --[[output]] and "PLC" or "")
+    return show_text(self.area == 256 --[[input]] and (self.image.length == 0 and "Controller" or "Station " .. digits(self.image.station))
+        or self.area == 512 --[[output]] and "PLC"
+        or "")
 end
 
 local function dst_column(self)
-    return show_text(self.area == 512 --[[output]] and "Station " .. digits(self.image.station) or self.area == 256 --[[input]] and "PLC" or "")
+    return show_text(self.area == 512 --[[output]] and "Station " .. digits(self.image.station)
+        or self.area == 256 --[[input]] and "PLC"
+        or "")
 end
 
-local function classify(self)
-    local asks = self.area == 512 --[[output]] and self.image.length > 1 and (self.image.telegram_type == 250 --[[local_call]] or self.image.telegram_type == 220 --[[remote_call]]) and (self.image.telegram.service == 1 --[[controller_status]] or self.image.telegram.service == 11 --[[railway_status]] or self.image.telegram.service == 240 --[[life_list]])
-    if asks then return true, false, show_integer(self.image.telegram_type == 250 --[[local_call]] and 256 or self.image.station) .. "\n" .. show_integer(self.image.telegram.service) end
-    local answers = self.area == 256 --[[input]] and self.image.length > 1 and (self.image.telegram_type == 251 --[[local_reply]] or self.image.telegram_type == 221 --[[remote_reply]])
-    return asks, answers, (asks or answers) and show_integer(self.image.telegram_type == 251 --[[local_reply]] and 256 or self.image.station) .. "\n" .. show_integer(self.image.telegram.call)
+-- Whether the message is a request, whether it is a reply, and the key that pairs the two.
+local function role_in_exchange(self)
+    local asks = self.area == 512 --[[output]] and self.image.length > 1
+        and (self.image.telegram_type == 250 --[[local_call]] or self.image.telegram_type == 220 --[[remote_call]])
+        and (self.image.telegram.service == 1 --[[controller_status]] or self.image.telegram.service == 11 --[[railway_status]] or self.image.telegram.service == 240 --[[life_list]])
+    if asks then return true, false, show_integer(self.image.telegram_type == 250 --[[local_call]] and 256 or self.image.station)
+        .. "\n" .. show_integer(self.image.telegram.service) end
+    local answers = self.area == 256 --[[input]] and self.image.length > 1
+        and (self.image.telegram_type == 251 --[[local_reply]] or self.image.telegram_type == 221 --[[remote_reply]])
+    return asks, answers, (asks or answers)
+        and show_integer(self.image.telegram_type == 251 --[[local_reply]] and 256 or self.image.station) .. "\n" .. show_integer(self.image.telegram.call)
 end
 
 -- `separator` is given where a segment may hold several messages.
@@ -1329,10 +1370,10 @@ local function show_message(tvb, data, offset, pinfo, tree, separator)
         local columns = pinfo.cols
         columns.protocol = "PDNET"
         columns.info = (separator or "") .. info_line(value)
-        columns.src = template(src_column, value)
-        columns.dst = template(dst_column, value)
+        columns.src = column_text(src_column, value)
+        columns.dst = column_text(dst_column, value)
     end
-    if complete then link(value, pinfo, branch, classify) end
+    if complete then link_exchange(value, pinfo, branch, role_in_exchange) end
     return ending
 end
 

@@ -2,10 +2,15 @@
 -- luacheck: no max line length
 -- A Wireshark dissector for ProSigma-B reference telegrams (not the vendor's), with the filter name ksy_prosigma_reference.
 -- The spec's licence: MIT
+--
+-- The protocol itself comes after the support code, which knows no protocol:
+-- line 793, Types: the fields of each type of the spec, and how it is read
+-- line 993, Dissector: the columns, preferences and ports
+--
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable Proto ProtoExpert ProtoField TreeItem Tvb base bit expert ftypes gui_enabled report_failure
 
 local NAME = "ksy_prosigma_reference"
-local EDITION = "dd70cb10"
+local EDITION = "d26460cf"
 
 if _VERSION < "Lua 5.2" then error(NAME .. " needs Lua 5.2 or later, but this Wireshark has " .. _VERSION, 0) end
 
@@ -39,24 +44,24 @@ local function ignore() end
 -- Wireshark aborts a dissection at a million items in the tree.
 local MAX_SHOWN = 400000
 
-local MAX_FLAGS = 1000
+local MAX_FAULTS = 1000
 
 -- The state of the message being read: how many more items it may show, how deep it is in recursive
 -- types, and how many values it has queued and streams it has opened.
-local budget, depth, queued, opened -- luacheck: ignore 231
+local items_left, depth, queued, opened -- luacheck: ignore 231
 
 -- Whether nothing is shown, and whether more messages may follow this one.
-local is_trial, goes_on -- luacheck: ignore 231
+local is_trial, more_may_follow -- luacheck: ignore 231
 
 local top_value, root_value -- luacheck: ignore 231
 
 -- What only some messages have, such as faults and payloads.
 local message = {}
 
--- The tree is drawn with `pen`, which is dry when nobody will look at the fields.
-local pen
+-- Items are added through `output`: TO_TREE, or TO_NOWHERE when nobody will look at the fields.
+local output
 
-local INK = {
+local TO_TREE = {
     add = TreeItem.add,
     add_le = TreeItem.add_le,
     append = TreeItem.append_text,
@@ -66,7 +71,7 @@ local INK = {
     range = Tvb.range,
 }
 
-local DRY = setmetatable({}, {
+local TO_NOWHERE = setmetatable({}, {
     __index = function(tools, name)
         tools[name] = function(tree) return tree end
         return tools[name]
@@ -76,7 +81,7 @@ local DRY = setmetatable({}, {
 -- Equal fields of several types are registered once.
 local fields = {}
 
-local function define(name, label, ftype, field)
+local function define_field(name, label, ftype, field)
     field = field or {}
     local names, display, doc = field.names, field.display, field.doc
     local title, width = field.case and label .. ": " .. field.case or label, tonumber(ftype:match("INT(%d+)")) or 0
@@ -110,7 +115,7 @@ local function register()
     proto.fields, proto.experts, fields = ids, experts, nil
 end
 
-local LEFT_OVER = define("left_over", "Left-over bytes", "BYTES")
+local LEFT_OVER = define_field("left_over", "Left-over bytes", "BYTES")
 local TRUNCATED = define_expert("truncated", "Truncated", "MALFORMED", "ERROR")
 local INVALID = define_expert("invalid", "Invalid value", "PROTOCOL", "WARN")
 local OVER_LIMIT = define_expert("over_limit", "Over a limit", "MALFORMED", "ERROR")
@@ -132,10 +137,10 @@ local function count_of(number, noun)
 end
 
 -- Marks a fault; reading goes on.
-local function flag(item, kind, detail)
-    message.flaw = message.flaw or kind
-    message.flags = (message.flags or 0) + 1
-    if not is_trial and message.flags <= MAX_FLAGS then
+local function mark_fault(item, kind, detail)
+    message.first_fault = message.first_fault or kind
+    message.faults = (message.faults or 0) + 1
+    if not is_trial and message.faults <= MAX_FAULTS then
         item:add_proto_expert_info(kind.id, kind.title .. ": " .. detail)
     end
 end
@@ -152,28 +157,28 @@ end
 
 local function report(problem, tree)
     if type(problem) == "table" then
-        if not problem.reported then flag(problem.tree or tree, problem.kind, problem.detail) end
+        if not problem.reported then mark_fault(problem.tree or tree, problem.kind, problem.detail) end
         problem.reported = true
     elseif problem:find("stack overflow") or problem:find("not enough memory") then
-        flag(tree, OVER_LIMIT, "instances depend on each other too deeply")
+        mark_fault(tree, OVER_LIMIT, "instances depend on each other too deeply")
     elseif is_absence(problem) then
         local name = problem:match("field '(%l[%w_]*)'")
-        flag(tree, INVALID, name and name .. " is absent" or "an expression needs a value that is absent")
+        mark_fault(tree, INVALID, name and name .. " is absent" or "an expression needs a value that is absent")
     else
-        flag(tree, INVALID, "Dissector fault: " .. problem)
+        mark_fault(tree, INVALID, "Dissector fault: " .. problem)
     end
 end
 
 -- In a `trial`, reading leaves no trace.
 local function begin_message(trial)
-    budget, depth, queued, opened = MAX_SHOWN, 0, 0, 0
+    items_left, depth, queued, opened = MAX_SHOWN, 0, 0, 0
     for key in next, message do message[key] = nil end
     is_trial, top_value, root_value = trial, nil, nil
 end
 
-local function spend(items)
-    budget = budget - items
-    if budget < 0 then stop(OVER_LIMIT, "a message may show " .. MAX_SHOWN .. " items") end
+local function count_items(items)
+    items_left = items_left - items
+    if items_left < 0 then stop(OVER_LIMIT, "a message may show " .. MAX_SHOWN .. " items") end
 end
 
 local WORD = 4294967296
@@ -251,7 +256,7 @@ local function show_list(list, show, ...)
     return concat(parts, ", ")
 end
 
-local function tidy(line)
+local function trim_line(line)
     if #line > 1024 then line = line:sub(1, 1024):gsub("[\xC0-\xFF][\x80-\xBF]*$", "") .. "..." end
     if byte(line) == 32 or byte(line, -1) == 32 then return line:match("^ *(.*[^ ])") or "" end
     return line
@@ -264,7 +269,7 @@ local function show_struct(value)
         local kind = getmetatable(value)
         local summary = kind.summary
         line = summary and summary(value) or kind.label
-        if summary and (#line > 1024 or not kind.is_trim) then line = tidy(line) end
+        if summary and (#line > 1024 or not kind.is_summary_trimmed) then line = trim_line(line) end
         value._summary = line
     end
     return line
@@ -280,7 +285,7 @@ local function show_any(value, show_string)
 end
 
 local function invalid(item, name, rule, shown)
-    flag(item, INVALID, name .. " is " .. shown .. ", but " .. rule)
+    mark_fault(item, INVALID, name .. " is " .. shown .. ", but " .. rule)
 end
 
 -- Collecting garbage is most of what a Lua dissector costs, so each message takes over the last one's streams.
@@ -332,11 +337,11 @@ local last_range -- luacheck: ignore 231
 local branch_stream, branch_at, branch_size, branch_range -- luacheck: ignore 231
 
 local function open_branch(stream, tree, id, at, size)
-    branch_stream, branch_at, branch_size, branch_range = stream, at, size, pen.range(stream.tvb, at, size)
-    return pen.add(tree, id, branch_range)
+    branch_stream, branch_at, branch_size, branch_range = stream, at, size, output.range(stream.tvb, at, size)
+    return output.add(tree, id, branch_range)
 end
 
-local function half_word_at(data, at, little)
+local function u2_at(data, at, little)
     local a, b = byte(data, at + 1, at + 2)
     return little and b * 256 + a or a * 256 + b
 end
@@ -347,8 +352,8 @@ local function u2(stream, tree, field, little)
     stream.pos = at + 2
     local a, b = byte(stream.data, at + 1, at + 2)
     local value = little and b * 256 + a or a * 256 + b
-    last_range = pen.range(stream.tvb, at, 2)
-    return value, pen.add(tree, field.id, last_range, value)
+    last_range = output.range(stream.tvb, at, 2)
+    return value, output.add(tree, field.id, last_range, value)
 end
 
 local BIG_ENDIAN = false
@@ -358,8 +363,8 @@ local function bytes(stream, tree, field, size)
     if size > stream.limit - at or size < 0 then run_out(stream, tree, field, size) end
     stream.pos, stream.spare_at = at + size, false
     local is_branch = at == branch_at and size == branch_size and stream == branch_stream
-    local range = is_branch and branch_range or pen.range(stream.tvb, at, size)
-    return stream.data:sub(at + 1, at + size), pen.add(tree, field.id, range)
+    local range = is_branch and branch_range or output.range(stream.tvb, at, size)
+    return stream.data:sub(at + 1, at + size), output.add(tree, field.id, range)
 end
 
 local function all_bytes(stream, tree, field)
@@ -371,21 +376,21 @@ end
 local function text(stream, tree, field, decoder, size)
     local at = take_bytes(stream, tree, field, size)
     local decoded, damaged = decoder(stream.data:sub(at + 1, at + size))
-    local item = pen.add(tree, field.id, pen.range(stream.tvb, at, size), decoded)
-    if damaged then flag(item, INVALID, field.label .. " is not text in its encoding") end
+    local item = output.add(tree, field.id, output.range(stream.tvb, at, size), decoded)
+    if damaged then mark_fault(item, INVALID, field.label .. " is not text in its encoding") end
     return decoded, item
 end
 
 local function left_over(stream, tree)
     local size = stream.limit - stream.pos
-    if size > 0 then return pen.add(tree, LEFT_OVER.id, pen.range(stream.tvb, stream.pos, size)) end
+    if size > 0 then return output.add(tree, LEFT_OVER.id, output.range(stream.tvb, stream.pos, size)) end
 end
 
 -- A repeat counts its items from 0.
 local function next_index(count, index)
     if index + 1 >= count then return nil end
-    budget = budget - 1
-    if budget < 0 then spend(0) end
+    items_left = items_left - 1
+    if items_left < 0 then count_items(0) end
     return index + 1
 end
 
@@ -398,11 +403,11 @@ end
 
 -- A run is fields at fixed places and in one byte order, whose values Wireshark decodes itself.
 local function define_run(list)
-    local run, pos = { ids = {}, add = INK.add, offsets = {}, sizes = {}, ends = {}, labels = {} }, 0
+    local run, pos = { ids = {}, add = TO_TREE.add, offsets = {}, sizes = {}, ends = {}, labels = {} }, 0
     for index, field in ipairs(list) do
         local before, size = pos, field.size or floor(field.width / 8)
-        pos = pos + (field.step or size)
-        run.ids[index], run.add = field.id, field.little and INK.add_le or run.add
+        pos = pos + (field.new_bytes or size)
+        run.ids[index], run.add = field.id, field.little and TO_TREE.add_le or run.add
         run.offsets[index], run.ends[index], run.labels[index] = pos - size, pos, field.label
         -- A field in the same bytes as the one before it has no size of its own.
         run.sizes[index] = (pos > before or pos - size ~= run.offsets[index - 1]) and size
@@ -412,7 +417,7 @@ local function define_run(list)
 end
 
 local function draw_run(tvb, start, tree, run, count)
-    local range, add, ids, offsets, sizes = INK.range, run.add, run.ids, run.offsets, run.sizes
+    local range, add, ids, offsets, sizes = TO_TREE.range, run.add, run.ids, run.offsets, run.sizes
     local span
     for index = 1, count do
         local size = sizes[index]
@@ -426,7 +431,7 @@ end
 local function cut_run(stream, tree, run)
     local start, ends, count = stream.pos, run.ends, 0
     while start + ends[count + 1] <= stream.limit do count = count + 1 end
-    if pen == INK then draw_run(stream.tvb, start, tree, run, count) end
+    if output == TO_TREE then draw_run(stream.tvb, start, tree, run, count) end
     stream.pos = start + (ends[count] or 0)
     run_out(stream, tree, { label = run.labels[count + 1] }, start + ends[count + 1] - stream.pos)
 end
@@ -436,7 +441,7 @@ local function read_run(stream, tree, run)
     local start = stream.pos
     local ending = start + run.size
     if ending > stream.limit then cut_run(stream, tree, run) end
-    if pen == INK then draw_run(stream.tvb, start, tree, run, run.count) end
+    if output == TO_TREE then draw_run(stream.tvb, start, tree, run, run.count) end
     stream.pos = ending
     return stream.data, start
 end
@@ -452,7 +457,7 @@ local function rest_of(stream)
     return open_stream(stream.data, stream.tvb, at, limit)
 end
 
--- For a value that is worth showing as far as it goes; `framed` ends the reading after it.
+-- For a value that is worth showing as far as it goes; `framed_type` ends the reading after it.
 local function sized_or_cut(stream, tree, field, size)
     local at = stream.pos
     if size <= stream.limit - at and size >= 0 then
@@ -460,7 +465,7 @@ local function sized_or_cut(stream, tree, field, size)
         return open_stream(stream.data, stream.tvb, at, at + size)
     end
     if size < 0 or is_trial then run_out(stream, tree, field, size) end
-    if not stream.cut then flag(tree, TRUNCATED, field.label .. " " .. shortfall(stream, size)) end
+    if not stream.cut then mark_fault(tree, TRUNCATED, field.label .. " " .. shortfall(stream, size)) end
     local frame = rest_of(stream)
     frame.cut = true
     return frame
@@ -494,14 +499,14 @@ end
 
 local function verify(value, item, name, expected, show)
     if value == nil then return end
-    if value == expected then return pen.append(item, " [correct]") end
-    pen.append(item, " [incorrect, should be " .. show(expected) .. "]")
-    flag(item, BAD_CHECKSUM, name .. " is " .. show(value) .. ", but should be " .. show(expected))
+    if value == expected then return output.append(item, " [correct]") end
+    output.append(item, " [incorrect, should be " .. show(expected) .. "]")
+    mark_fault(item, BAD_CHECKSUM, name .. " is " .. show(value) .. ", but should be " .. show(expected))
 end
 
 local types = {}
 
--- A type is the metatable of its values. `items` is the most that one value adds to the tree itself.
+-- A type is the metatable of its values. `max_items` is the most that one value adds to the tree itself.
 local function define_type(kind)
     kind.blank = setmetatable({}, kind)
     return kind
@@ -515,9 +520,9 @@ local is_labelled
 
 local function read_value(stream, tree, kind, ...)
     local start = stream.pos
-    local left = budget - kind.items
-    budget = left
-    if left < 0 then spend(0) end
+    local left = items_left - kind.max_items
+    items_left = left
+    if left < 0 then count_items(0) end
     local value = kind.read(stream, tree, ...) or kind.blank
     if kind.instances or (is_labelled and kind.summary and value ~= top_value) then
         local at = queued
@@ -527,19 +532,19 @@ local function read_value(stream, tree, kind, ...)
     return value
 end
 
-local function nested(stream, tree, field, kind, ...)
+local function nested_type(stream, tree, field, kind, ...)
     local start, size = stream.pos, branch_size
     local branch
     if kind.shares_bits and stream.spare_at == start then start = start - 1 end
     if start == branch_at and stream == branch_stream then
-        branch = pen.add(tree, field.id, branch_range)
+        branch = output.add(tree, field.id, branch_range)
     else
         size = stream.limit - start
         if kind.size and kind.size < size then size = kind.size end
         branch = open_branch(stream, tree, field.id, start, size)
     end
     local value = read_value(stream, branch, kind, ...)
-    if stream.pos - start ~= size then pen.resize(branch, stream.pos - start) end
+    if stream.pos - start ~= size then output.resize(branch, stream.pos - start) end
     return value, branch
 end
 
@@ -554,14 +559,14 @@ local function read_on(frame, branch, kind, ...)
     return kind.blank
 end
 
-local function framed(frame, tree, field, kind, ...)
+local function framed_type(frame, tree, field, kind, ...)
     local start, limit = frame.start, frame.limit
     local branch = open_branch(frame, tree, field.id, start, limit - start)
     if frame.cut then
         local ok, problem = pcall(read_value, frame, branch, kind, ...)
         error((ok or problem.kind == TRUNCATED) and { reported = true } or problem, 0)
     end
-    local value = (goes_on and read_on or read_value)(frame, branch, kind, ...)
+    local value = (more_may_follow and read_on or read_value)(frame, branch, kind, ...)
     if frame.pos < limit then left_over(frame, branch) end
     return value, branch
 end
@@ -569,13 +574,13 @@ end
 -- Showing an instance may read more values, which join the queue.
 local function show_queued(complete)
     local at = 1
-    while at < queued and budget >= 0 do
+    while at < queued and items_left >= 0 do
         local value, tree = queue[at], queue[at + 1]
         local kind = getmetatable(value)
         if kind.instances then kind.show_instances(value, kind.instances, tree, queue[at + 2], complete) end
         if is_labelled and kind.summary and value ~= top_value then
             local ok, line = pcall(show_struct, value)
-            if ok and line ~= "" then INK.append(tree, ": " .. line) end
+            if ok and line ~= "" then TO_TREE.append(tree, ": " .. line) end
         end
         at = at + 3
     end
@@ -588,12 +593,12 @@ end
 
 -- Reads a message without a trace. Gives its end, whether it is free of faults, and its stream;
 -- or, if it cannot be read, nil and how many more bytes it needs at least, if more might mend it.
-local function try(data, offset)
+local function try_message(data, offset)
     begin_message(true)
-    pen, is_labelled, branch_stream, goes_on = DRY, false, nil, true
+    output, is_labelled, branch_stream, more_may_follow = TO_NOWHERE, false, nil, true
     local stream = open_stream(data, nil, offset, #data)
     local ok, problem = pcall(read_top, stream)
-    if ok then return stream.pos, not message.flaw, stream end
+    if ok then return stream.pos, not message.first_fault, stream end
     if problem.stream ~= stream then return nil end
     return nil, type(problem.size) == "table" and math.huge or problem.size and problem.size - remaining(stream) or 1
 end
@@ -614,12 +619,12 @@ end
 local function dissect(tvb, data, offset, pinfo, tree, flow)
     own_dissector = own_dissector or Dissector.get(NAME)
     begin_message(false)
-    is_labelled, goes_on = tree.visible, flow
-    pen = (is_labelled or referenced(tree, own_dissector)) and INK or DRY
+    is_labelled, more_may_follow = tree.visible, flow
+    output = (is_labelled or referenced(tree, own_dissector)) and TO_TREE or TO_NOWHERE
     local stream = open_stream(data, tvb, offset, #data)
     branch_stream, branch_at, branch_size = stream, offset, #data - offset
-    branch_range = INK.range(tvb, offset, branch_size)
-    local branch = INK.add(tree, proto, branch_range)
+    branch_range = TO_TREE.range(tvb, offset, branch_size)
+    local branch = TO_TREE.add(tree, proto, branch_range)
     local pace = pace_collector("setstepmul", 40000)
     local complete, problem = pcall(read_top, stream, branch)
     if not complete then report(problem, branch) end
@@ -627,7 +632,7 @@ local function dissect(tvb, data, offset, pinfo, tree, flow)
     pace_collector("setstepmul", pace)
     local value = top_value
     if flow and complete and stream.pos > offset then
-        pen.resize(branch, stream.pos - offset)
+        output.resize(branch, stream.pos - offset)
         return stream.pos, value, branch, true
     end
     if stream.pos < #data and stream.reach < #data then
@@ -655,7 +660,7 @@ end
 local function info_line(value)
     local ok, line = pcall(show_struct, value)
     if not ok or line == "" then line = types._top.label end
-    return message.flaw and line .. " [" .. message.flaw.title .. "]" or line
+    return message.first_fault and line .. " [" .. message.first_fault.title .. "]" or line
 end
 
 -- Whether TCP, or a protocol like it, offers to join segments.
@@ -687,8 +692,8 @@ end
 local function are_good(data, start, count)
     local at = start
     for _ = 1, count do
-        local ending, missing = try(data, at)
-        if message.flaw or ending == at or not (ending or missing) then return false, (ending or at) - start end
+        local ending, missing = try_message(data, at)
+        if message.first_fault or ending == at or not (ending or missing) then return false, (ending or at) - start end
         if not ending then return nil, at - start end
         at = ending
         if at == #data then break end
@@ -696,10 +701,10 @@ local function are_good(data, start, count)
     return true, at - start
 end
 
--- Where the bytes end that are no good message, and what `try` would give for them. A damaged message ends
+-- Where the bytes end that are no good message, and what `try_message` would give for them. A damaged message ends
 -- where its own length says, unless a good one starts before that.
 local function end_of_damage(data, offset, ending, can_wait)
-    local run, at, wasted = types._top.run, next_start(data, offset + 1), 0
+    local run, at, wasted = types._top.good_in_a_row, next_start(data, offset + 1), 0
     if ending == offset then ending = nil end
     if not has_magic(data, offset) then return at, ending == at and ending end
     if run > 1 and ending and (ending == #data or are_good(data, ending, run - 1) ~= false) then return ending, ending end
@@ -729,9 +734,9 @@ end
 local function dissect_flow(tvb, data, pinfo, tree, show)
     local offset = 0
     while offset < #data do
-        local ending, missing = try(data, offset)
+        local ending, missing = try_message(data, offset)
         local limit = #data
-        if message.flaw or not (ending or missing) then
+        if message.first_fault or not (ending or missing) then
             limit, ending, missing = end_of_damage(data, offset, ending, #data == tvb:reported_len())
         end
         if not ending and missing and #data - offset + missing <= MAX_REASSEMBLED and #data == tvb:reported_len() then
@@ -751,7 +756,7 @@ local function join_heuristic(list, dissector)
     local function accepts(tvb, pinfo, tree)
         local data, offset = raw_bytes(tvb), 0
         repeat
-            local ending, clean = try(data, offset)
+            local ending, clean = try_message(data, offset)
             if not (ending and clean and ending > offset and (ending == #data or is_flow(pinfo))) then
                 return false
             end
@@ -787,35 +792,42 @@ enums.state = {
 
 ---- Types ----
 
-do -- prosigma_reference
+-- Each type has a block, and a message starts at types.prosigma_reference.read. In a block:
+--   f        has the Wireshark fields. The first argument is the filter name, after "ksy_prosigma_reference.".
+--   runs     has neighbouring fields at fixed places, which read_run shows at once.
+--   read     takes the fields from the stream in their order, and adds them to the tree.
+--   self     keeps the values that are needed later. Naming them at the start, as nil, saves time.
+--   summary  gives the text for the type's branch, or for the Info column.
+
+do -- prosigma_reference: Reference telegram
     local f = {
-        magic = define("magic", "Magic", "BYTES", { doc = "Marks the reference encoding, and its version." }),
-        kind = define("kind", "Kind", "UINT8", { names = enums.kind }),
-        sequence = define("sequence", "Sequence number", "UINT16", {
+        magic = define_field("magic", "Magic", "BYTES", { doc = "Marks the reference encoding, and its version." }),
+        kind = define_field("kind", "Kind", "UINT8", { names = enums.kind }),
+        sequence = define_field("sequence", "Sequence number", "UINT16", {
             doc = "Each sender counts its telegrams, modulo 65536. An acknowledgement has the number of what it answers.",
         }),
-        length = define("length", "Length", "UINT16", { unit = "bytes", doc = "The size of the body." }),
-        body_ELEMENT_REPLICATION = define("body.element_replication", "Body", "NONE", {
+        length = define_field("length", "Length", "UINT16", { unit = "bytes", doc = "The size of the body." }),
+        body_ELEMENT_REPLICATION = define_field("body.element_replication", "Body", "NONE", {
             doc = "The state of every element of one logical subsystem. It stands in for Rigel-D.",
         }),
-        body_GENERAL_QUERY = define("body.general_query", "Body", "NONE", {
+        body_GENERAL_QUERY = define_field("body.general_query", "Body", "NONE", {
             doc = "Opens a link. The answer is the status of every element, then an acknowledgement.",
         }),
-        body_ELEMENT_STATUS = define("body.element_status", "Body", "NONE", {
+        body_ELEMENT_STATUS = define_field("body.element_status", "Body", "NONE", {
             doc = "The state of one element, after a general query and at every change.",
         }),
-        body_ACKNOWLEDGEMENT = define("body.acknowledgement", "Body", "NONE", {
+        body_ACKNOWLEDGEMENT = define_field("body.acknowledgement", "Body", "NONE", {
             doc = "Confirms an element status, or ends the answer to a general query.",
         }),
-        body_BYTES = define("body.bytes", "Body", "BYTES"),
-        crc = define("crc", "CRC", "UINT16", {
+        body_BYTES = define_field("body.bytes", "Body", "BYTES"),
+        crc = define_field("crc", "CRC", "UINT16", {
             display = base.HEX, doc = "CRC-16/IBM-3740 of all that comes before it.",
         }),
     }
     local runs = {
-        kind = define_run({ f.kind, f.sequence, f.length }),
+        from_kind = define_run({ f.kind, f.sequence, f.length }),
     }
-    types.prosigma_reference = define_type({ label = "Reference telegram", items = 8 })
+    types.prosigma_reference = define_type({ label = "Reference telegram", max_items = 8 })
 
     function types.prosigma_reference.read(stream, tree)
         local self = setmetatable({
@@ -829,21 +841,21 @@ do -- prosigma_reference
             if value ~= "REF1" then invalid(item, "Magic", "must be 52 45 46 31", show_bytes(value)) end
         end
         do
-            local data, at = read_run(stream, tree, runs.kind)
+            local data, at = read_run(stream, tree, runs.from_kind)
             self.kind = byte(data, at + 1)
-            self.sequence = half_word_at(data, at + 1, BIG_ENDIAN)
-            self.length = half_word_at(data, at + 3, BIG_ENDIAN)
+            self.sequence = u2_at(data, at + 1, BIG_ENDIAN)
+            self.length = u2_at(data, at + 3, BIG_ENDIAN)
         end
         do
             local frame = sized_or_cut(stream, tree, f.body_ELEMENT_REPLICATION, self.length)
             if self.kind == 1 --[[element_replication]] then
-                self.body = framed(frame, tree, f.body_ELEMENT_REPLICATION, types.element_replication)
+                self.body = framed_type(frame, tree, f.body_ELEMENT_REPLICATION, types.element_replication)
             elseif self.kind == 2 --[[general_query]] then
-                self.body = framed(frame, tree, f.body_GENERAL_QUERY, types.general_query)
+                self.body = framed_type(frame, tree, f.body_GENERAL_QUERY, types.general_query)
             elseif self.kind == 3 --[[element_status]] then
-                self.body = framed(frame, tree, f.body_ELEMENT_STATUS, types.element_status)
+                self.body = framed_type(frame, tree, f.body_ELEMENT_STATUS, types.element_status)
             elseif self.kind == 4 --[[acknowledgement]] then
-                self.body = framed(frame, tree, f.body_ACKNOWLEDGEMENT, types.acknowledgement)
+                self.body = framed_type(frame, tree, f.body_ACKNOWLEDGEMENT, types.acknowledgement)
             else
                 self.body = all_bytes(frame, tree, f.body_BYTES)
             end
@@ -863,12 +875,12 @@ do -- prosigma_reference
     end
 end
 
-do -- prosigma_reference::element_replication
+do -- prosigma_reference::element_replication: Element replication
     local f = {
-        element_count = define("element_count", "Element count", "UINT16"),
-        elements = define("elements", "Element", "NONE"),
+        element_count = define_field("element_count", "Element count", "UINT16"),
+        elements = define_field("elements", "Element", "NONE"),
     }
-    types.element_replication = define_type({ label = "Element replication", items = 4, is_trim = true })
+    types.element_replication = define_type({ label = "Element replication", max_items = 4, is_summary_trimmed = true })
 
     function types.element_replication.read(stream, tree)
         local self = setmetatable({
@@ -877,7 +889,7 @@ do -- prosigma_reference::element_replication
         self.element_count = u2(stream, tree, f.element_count, BIG_ENDIAN)
         self.elements = { n = 0 }
         for _ in each(self.element_count) do
-            push(self.elements, nested(stream, tree, f.elements, types.element))
+            push(self.elements, nested_type(stream, tree, f.elements, types.element))
         end
         return self
     end
@@ -887,8 +899,8 @@ do -- prosigma_reference::element_replication
     end
 end
 
-do -- prosigma_reference::general_query
-    types.general_query = define_type({ label = "General query", items = 2, size = 0, is_trim = true })
+do -- prosigma_reference::general_query: General query
+    types.general_query = define_type({ label = "General query", max_items = 2, size = 0, is_summary_trimmed = true })
 
     function types.general_query.read() end
 
@@ -897,46 +909,47 @@ do -- prosigma_reference::general_query
     end
 end
 
-do -- prosigma_reference::element_status
+do -- prosigma_reference::element_status: Element status
     local f = {
-        element = define("element", "Element", "NONE"),
-        speed = define("speed", "Speed", "UINT16", {
+        element = define_field("element", "Element", "NONE"),
+        speed = define_field("speed", "Speed", "UINT16", {
             unit = "km/h", doc = "The speed that a virtual block signal permits; otherwise 0.",
         }),
-        route_count = define("route_count", "Route element count", "UINT8"),
-        route = define("route", "Route element", "NONE", {
+        route_count = define_field("route_count", "Route element count", "UINT8"),
+        route = define_field("route", "Route element", "NONE", {
             doc = "For a start signal that is clear: the points and the end of its route, each in the state that the route needs. A capture can therefore be audited without the station's route table.",
         }),
     }
     local runs = {
-        speed = define_run({ f.speed, f.route_count }),
+        from_speed = define_run({ f.speed, f.route_count }),
     }
-    types.element_status = define_type({ label = "Element status", items = 6 })
+    types.element_status = define_type({ label = "Element status", max_items = 6 })
 
     function types.element_status.read(stream, tree)
         local self = setmetatable({
             element = nil, speed = nil, route_count = nil, route = nil, _summary = nil,
         }, types.element_status)
-        self.element = nested(stream, tree, f.element, types.element)
+        self.element = nested_type(stream, tree, f.element, types.element)
         do
-            local data, at = read_run(stream, tree, runs.speed)
-            self.speed = half_word_at(data, at, BIG_ENDIAN)
+            local data, at = read_run(stream, tree, runs.from_speed)
+            self.speed = u2_at(data, at, BIG_ENDIAN)
             self.route_count = byte(data, at + 3)
         end
         self.route = { n = 0 }
         for _ in each(self.route_count) do
-            push(self.route, nested(stream, tree, f.route, types.element))
+            push(self.route, nested_type(stream, tree, f.route, types.element))
         end
         return self
     end
 
     function types.element_status.summary(self)
-        return show_struct(self.element) .. show_text(self.speed > 0 and ", " .. digits(self.speed) .. " km/h" or "") .. (self.route_count > 0 and ", route: " or "") .. show_list(self.route, show_struct)
+        return show_struct(self.element) .. show_text(self.speed > 0 and ", " .. digits(self.speed) .. " km/h" or "")
+            .. (self.route_count > 0 and ", route: " or "") .. show_list(self.route, show_struct)
     end
 end
 
-do -- prosigma_reference::acknowledgement
-    types.acknowledgement = define_type({ label = "Acknowledgement", items = 2, size = 0, is_trim = true })
+do -- prosigma_reference::acknowledgement: Acknowledgement
+    types.acknowledgement = define_type({ label = "Acknowledgement", max_items = 2, size = 0, is_summary_trimmed = true })
 
     function types.acknowledgement.read() end
 
@@ -945,24 +958,24 @@ do -- prosigma_reference::acknowledgement
     end
 end
 
-do -- prosigma_reference::element
+do -- prosigma_reference::element: Element
     local f = {
-        element_class = define("element_class", "Class", "UINT8", { names = enums.element_class }),
-        state = define("state", "State", "UINT8", { names = enums.state }),
-        name_length = define("name_length", "Name length", "UINT8", { unit = "bytes" }),
-        name = define("name", "Name", "STRING"),
+        element_class = define_field("element_class", "Class", "UINT8", { names = enums.element_class }),
+        state = define_field("state", "State", "UINT8", { names = enums.state }),
+        name_length = define_field("name_length", "Name length", "UINT8", { unit = "bytes" }),
+        name = define_field("name", "Name", "STRING"),
     }
     local runs = {
-        element_class = define_run({ f.element_class, f.state, f.name_length }),
+        from_element_class = define_run({ f.element_class, f.state, f.name_length }),
     }
-    types.element = define_type({ label = "Element", items = 6 })
+    types.element = define_type({ label = "Element", max_items = 6 })
 
     function types.element.read(stream, tree)
         local self = setmetatable({
             element_class = nil, state = nil, name_length = nil, name = nil, _summary = nil,
         }, types.element)
         do
-            local data, at = read_run(stream, tree, runs.element_class)
+            local data, at = read_run(stream, tree, runs.from_element_class)
             self.element_class = byte(data, at + 1)
             self.state = byte(data, at + 2)
             self.name_length = byte(data, at + 3)
@@ -972,7 +985,8 @@ do -- prosigma_reference::element
     end
 
     function types.element.summary(self)
-        return show_enum(self.element_class, enums.element_class) .. " " .. show_text(self.name) .. ": " .. show_enum(self.state, enums.state)
+        return show_enum(self.element_class, enums.element_class) .. " " .. show_text(self.name) .. ": "
+            .. show_enum(self.state, enums.state)
     end
 end
 
@@ -981,7 +995,7 @@ end
 types._top = types.prosigma_reference
 
 -- After noise or damage: the bytes that a message starts with, and how many good ones in a row are no chance.
-types._top.magic, types._top.run = "REF1", 1
+types._top.magic, types._top.good_in_a_row = "REF1", 1
 
 -- `separator` is given where a segment may hold several messages.
 local function show_message(tvb, data, offset, pinfo, tree, separator)

@@ -2,10 +2,15 @@
 -- luacheck: no max line length
 -- A Wireshark dissector for TRABB, the Train Audio Backup Bus, with the filter name trabb.
 -- The spec's licence: MIT
+--
+-- The protocol itself comes after the support code, which knows no protocol:
+-- line 591, Types: the fields of each type of the spec, and how it is read
+-- line 737, Dissector: the columns, preferences and ports
+--
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable Proto ProtoExpert ProtoField TreeItem Tvb base bit expert ftypes gui_enabled report_failure
 
 local NAME = "trabb"
-local EDITION = "6d2456a8"
+local EDITION = "dc46aeb0"
 
 if _VERSION < "Lua 5.2" then error(NAME .. " needs Lua 5.2 or later, but this Wireshark has " .. _VERSION, 0) end
 
@@ -35,24 +40,24 @@ local function ignore() end
 -- Wireshark aborts a dissection at a million items in the tree.
 local MAX_SHOWN = 400000
 
-local MAX_FLAGS = 1000
+local MAX_FAULTS = 1000
 
 -- The state of the message being read: how many more items it may show, how deep it is in recursive
 -- types, and how many values it has queued and streams it has opened.
-local budget, depth, queued, opened -- luacheck: ignore 231
+local items_left, depth, queued, opened -- luacheck: ignore 231
 
 -- Whether nothing is shown, and whether more messages may follow this one.
-local is_trial, goes_on -- luacheck: ignore 231
+local is_trial, more_may_follow -- luacheck: ignore 231
 
 local top_value, root_value -- luacheck: ignore 231
 
 -- What only some messages have, such as faults and payloads.
 local message = {}
 
--- The tree is drawn with `pen`, which is dry when nobody will look at the fields.
-local pen
+-- Items are added through `output`: TO_TREE, or TO_NOWHERE when nobody will look at the fields.
+local output
 
-local INK = {
+local TO_TREE = {
     add = TreeItem.add,
     add_le = TreeItem.add_le,
     append = TreeItem.append_text,
@@ -62,7 +67,7 @@ local INK = {
     range = Tvb.range,
 }
 
-local DRY = setmetatable({}, {
+local TO_NOWHERE = setmetatable({}, {
     __index = function(tools, name)
         tools[name] = function(tree) return tree end
         return tools[name]
@@ -72,7 +77,7 @@ local DRY = setmetatable({}, {
 -- Equal fields of several types are registered once.
 local fields = {}
 
-local function define(name, label, ftype, field)
+local function define_field(name, label, ftype, field)
     field = field or {}
     local names, display, doc = field.names, field.display, field.doc
     local title, width = field.case and label .. ": " .. field.case or label, tonumber(ftype:match("INT(%d+)")) or 0
@@ -106,7 +111,7 @@ local function register()
     proto.fields, proto.experts, fields = ids, experts, nil
 end
 
-local LEFT_OVER = define("left_over", "Left-over bytes", "BYTES")
+local LEFT_OVER = define_field("left_over", "Left-over bytes", "BYTES")
 local TRUNCATED = define_expert("truncated", "Truncated", "MALFORMED", "ERROR")
 local INVALID = define_expert("invalid", "Invalid value", "PROTOCOL", "WARN")
 local OVER_LIMIT = define_expert("over_limit", "Over a limit", "MALFORMED", "ERROR")
@@ -128,10 +133,10 @@ local function count_of(number, noun)
 end
 
 -- Marks a fault; reading goes on.
-local function flag(item, kind, detail)
-    message.flaw = message.flaw or kind
-    message.flags = (message.flags or 0) + 1
-    if not is_trial and message.flags <= MAX_FLAGS then
+local function mark_fault(item, kind, detail)
+    message.first_fault = message.first_fault or kind
+    message.faults = (message.faults or 0) + 1
+    if not is_trial and message.faults <= MAX_FAULTS then
         item:add_proto_expert_info(kind.id, kind.title .. ": " .. detail)
     end
 end
@@ -148,28 +153,28 @@ end
 
 local function report(problem, tree)
     if type(problem) == "table" then
-        if not problem.reported then flag(problem.tree or tree, problem.kind, problem.detail) end
+        if not problem.reported then mark_fault(problem.tree or tree, problem.kind, problem.detail) end
         problem.reported = true
     elseif problem:find("stack overflow") or problem:find("not enough memory") then
-        flag(tree, OVER_LIMIT, "instances depend on each other too deeply")
+        mark_fault(tree, OVER_LIMIT, "instances depend on each other too deeply")
     elseif is_absence(problem) then
         local name = problem:match("field '(%l[%w_]*)'")
-        flag(tree, INVALID, name and name .. " is absent" or "an expression needs a value that is absent")
+        mark_fault(tree, INVALID, name and name .. " is absent" or "an expression needs a value that is absent")
     else
-        flag(tree, INVALID, "Dissector fault: " .. problem)
+        mark_fault(tree, INVALID, "Dissector fault: " .. problem)
     end
 end
 
 -- In a `trial`, reading leaves no trace.
 local function begin_message(trial)
-    budget, depth, queued, opened = MAX_SHOWN, 0, 0, 0
+    items_left, depth, queued, opened = MAX_SHOWN, 0, 0, 0
     for key in next, message do message[key] = nil end
     is_trial, top_value, root_value = trial, nil, nil
 end
 
-local function spend(items)
-    budget = budget - items
-    if budget < 0 then stop(OVER_LIMIT, "a message may show " .. MAX_SHOWN .. " items") end
+local function count_items(items)
+    items_left = items_left - items
+    if items_left < 0 then stop(OVER_LIMIT, "a message may show " .. MAX_SHOWN .. " items") end
 end
 
 -- Wireshark's bit operations are exact for signed 32-bit integers.
@@ -199,7 +204,7 @@ local function show_enum(number, names)
     return names[number] or names[show_integer(number)] or show_integer(number)
 end
 
-local function tidy(line)
+local function trim_line(line)
     if #line > 1024 then line = line:sub(1, 1024):gsub("[\xC0-\xFF][\x80-\xBF]*$", "") .. "..." end
     if byte(line) == 32 or byte(line, -1) == 32 then return line:match("^ *(.*[^ ])") or "" end
     return line
@@ -212,14 +217,14 @@ local function show_struct(value)
         local kind = getmetatable(value)
         local summary = kind.summary
         line = summary and summary(value) or kind.label
-        if summary and (#line > 1024 or not kind.is_trim) then line = tidy(line) end
+        if summary and (#line > 1024 or not kind.is_summary_trimmed) then line = trim_line(line) end
         value._summary = line
     end
     return line
 end
 
 local function invalid(item, name, rule, shown)
-    flag(item, INVALID, name .. " is " .. shown .. ", but " .. rule)
+    mark_fault(item, INVALID, name .. " is " .. shown .. ", but " .. rule)
 end
 
 -- Collecting garbage is most of what a Lua dissector costs, so each message takes over the last one's streams.
@@ -267,12 +272,15 @@ end
 -- Making a range costs more than adding an item, so neighbours in the same bytes share the last one.
 local last_range -- luacheck: ignore 231
 
+-- For an item that shares `last_range`.
+local SAME_BYTES = true
+
 -- The range of the last branch, which what it starts with may share.
 local branch_stream, branch_at, branch_size, branch_range -- luacheck: ignore 231
 
 local function open_branch(stream, tree, id, at, size)
-    branch_stream, branch_at, branch_size, branch_range = stream, at, size, pen.range(stream.tvb, at, size)
-    return pen.add(tree, id, branch_range)
+    branch_stream, branch_at, branch_size, branch_range = stream, at, size, output.range(stream.tvb, at, size)
+    return output.add(tree, id, branch_range)
 end
 
 local function put_converted(tree, field, value)
@@ -280,14 +288,14 @@ local function put_converted(tree, field, value)
     if field.holds and not field.holds(value) then field = field.beyond end
     local shown = value
     if field.convert then shown = field.convert(value) end
-    local item = pen.add(tree, field.id, last_range, shown)
-    if field.note then pen.append(item, field.note(value)) end
+    local item = output.add(tree, field.id, last_range, shown)
+    if field.note then output.append(item, field.note(value)) end
     return value, item
 end
 
 local function put(stream, tree, field, at, size, value)
-    last_range = pen.range(stream.tvb, at, size)
-    return value, pen.add(tree, field.id, last_range, value)
+    last_range = output.range(stream.tvb, at, size)
+    return value, output.add(tree, field.id, last_range, value)
 end
 
 local function decimal(stream, tree, field, parse, size)
@@ -302,7 +310,7 @@ end
 
 local function left_over(stream, tree)
     local size = stream.limit - stream.pos
-    if size > 0 then return pen.add(tree, LEFT_OVER.id, pen.range(stream.tvb, stream.pos, size)) end
+    if size > 0 then return output.add(tree, LEFT_OVER.id, output.range(stream.tvb, stream.pos, size)) end
 end
 
 -- A frame is a stream of its own, inside another.
@@ -320,14 +328,14 @@ end
 
 local function verify(value, item, name, expected, show)
     if value == nil then return end
-    if value == expected then return pen.append(item, " [correct]") end
-    pen.append(item, " [incorrect, should be " .. show(expected) .. "]")
-    flag(item, BAD_CHECKSUM, name .. " is " .. show(value) .. ", but should be " .. show(expected))
+    if value == expected then return output.append(item, " [correct]") end
+    output.append(item, " [incorrect, should be " .. show(expected) .. "]")
+    mark_fault(item, BAD_CHECKSUM, name .. " is " .. show(value) .. ", but should be " .. show(expected))
 end
 
 local types = {}
 
--- A type is the metatable of its values. `items` is the most that one value adds to the tree itself.
+-- A type is the metatable of its values. `max_items` is the most that one value adds to the tree itself.
 local function define_type(kind)
     kind.blank = setmetatable({}, kind)
     return kind
@@ -341,9 +349,9 @@ local is_labelled
 
 local function read_value(stream, tree, kind, ...)
     local start = stream.pos
-    local left = budget - kind.items
-    budget = left
-    if left < 0 then spend(0) end
+    local left = items_left - kind.max_items
+    items_left = left
+    if left < 0 then count_items(0) end
     local value = kind.read(stream, tree, ...) or kind.blank
     if kind.instances or (is_labelled and kind.summary and value ~= top_value) then
         local at = queued
@@ -353,34 +361,34 @@ local function read_value(stream, tree, kind, ...)
     return value
 end
 
-local function nested(stream, tree, field, kind, ...)
+local function nested_type(stream, tree, field, kind, ...)
     local start, size = stream.pos, branch_size
     local branch
     if kind.shares_bits and stream.spare_at == start then start = start - 1 end
     if start == branch_at and stream == branch_stream then
-        branch = pen.add(tree, field.id, branch_range)
+        branch = output.add(tree, field.id, branch_range)
     else
         size = stream.limit - start
         if kind.size and kind.size < size then size = kind.size end
         branch = open_branch(stream, tree, field.id, start, size)
     end
     local value = read_value(stream, branch, kind, ...)
-    if stream.pos - start ~= size then pen.resize(branch, stream.pos - start) end
+    if stream.pos - start ~= size then output.resize(branch, stream.pos - start) end
     return value, branch
 end
 
 -- A value instance that comes from the last `size` bytes, or from the same bytes as the item before it.
-local function derived(stream, tree, field, size, value)
-    if pen == DRY then return value end
-    if size == 0 and not field.special then
-        INK.generated(INK.add(tree, field.id, value))
+local function put_derived(stream, tree, field, size, value)
+    if output == TO_NOWHERE then return value end
+    if size == 0 and not field.is_converted then
+        TO_TREE.generated(TO_TREE.add(tree, field.id, value))
         return value
     end
-    if size then last_range = INK.range(stream.tvb, stream.pos - size, size) end
-    if field.special then
-        INK.generated((select(2, put_converted(tree, field, value))))
+    if size ~= SAME_BYTES then last_range = TO_TREE.range(stream.tvb, stream.pos - size, size) end
+    if field.is_converted then
+        TO_TREE.generated((select(2, put_converted(tree, field, value))))
     else
-        INK.generated(INK.add(tree, field.id, last_range, value))
+        TO_TREE.generated(TO_TREE.add(tree, field.id, last_range, value))
     end
     return value
 end
@@ -388,13 +396,13 @@ end
 -- Showing an instance may read more values, which join the queue.
 local function show_queued(complete)
     local at = 1
-    while at < queued and budget >= 0 do
+    while at < queued and items_left >= 0 do
         local value, tree = queue[at], queue[at + 1]
         local kind = getmetatable(value)
         if kind.instances then kind.show_instances(value, kind.instances, tree, queue[at + 2], complete) end
         if is_labelled and kind.summary and value ~= top_value then
             local ok, line = pcall(show_struct, value)
-            if ok and line ~= "" then INK.append(tree, ": " .. line) end
+            if ok and line ~= "" then TO_TREE.append(tree, ": " .. line) end
         end
         at = at + 3
     end
@@ -407,19 +415,19 @@ end
 
 -- Reads a message without a trace. Gives its end, whether it is free of faults, and its stream;
 -- or, if it cannot be read, nil and how many more bytes it needs at least, if more might mend it.
-local function try(data, offset)
+local function try_message(data, offset)
     begin_message(true)
-    pen, is_labelled, branch_stream, goes_on = DRY, false, nil, true
+    output, is_labelled, branch_stream, more_may_follow = TO_NOWHERE, false, nil, true
     local stream = open_stream(data, nil, offset, #data)
     local ok, problem = pcall(read_top, stream)
-    if ok then return stream.pos, not message.flaw, stream end
+    if ok then return stream.pos, not message.first_fault, stream end
     if problem.stream ~= stream then return nil end
     return nil, type(problem.size) == "table" and math.huge or problem.size and problem.size - remaining(stream) or 1
 end
 
-local function template(print, value)
+local function column_text(print, value)
     local ok, line = pcall(print, value)
-    return ok and tidy(line) or ""
+    return ok and trim_line(line) or ""
 end
 
 local own_dissector
@@ -438,12 +446,12 @@ end
 local function dissect(tvb, data, offset, pinfo, tree, flow)
     own_dissector = own_dissector or Dissector.get(NAME)
     begin_message(false)
-    is_labelled, goes_on = tree.visible, flow
-    pen = (is_labelled or referenced(tree, own_dissector)) and INK or DRY
+    is_labelled, more_may_follow = tree.visible, flow
+    output = (is_labelled or referenced(tree, own_dissector)) and TO_TREE or TO_NOWHERE
     local stream = open_stream(data, tvb, offset, #data)
     branch_stream, branch_at, branch_size = stream, offset, #data - offset
-    branch_range = INK.range(tvb, offset, branch_size)
-    local branch = INK.add(tree, proto, branch_range)
+    branch_range = TO_TREE.range(tvb, offset, branch_size)
+    local branch = TO_TREE.add(tree, proto, branch_range)
     local pace = pace_collector("setstepmul", 40000)
     local complete, problem = pcall(read_top, stream, branch)
     if not complete then report(problem, branch) end
@@ -451,7 +459,7 @@ local function dissect(tvb, data, offset, pinfo, tree, flow)
     pace_collector("setstepmul", pace)
     local value = top_value
     if flow and complete and stream.pos > offset then
-        pen.resize(branch, stream.pos - offset)
+        output.resize(branch, stream.pos - offset)
         return stream.pos, value, branch, true
     end
     if stream.pos < #data and stream.reach < #data then
@@ -479,7 +487,7 @@ end
 local function info_line(value)
     local ok, line = pcall(show_struct, value)
     if not ok or line == "" then line = types._top.label end
-    return message.flaw and line .. " [" .. message.flaw.title .. "]" or line
+    return message.first_fault and line .. " [" .. message.first_fault.title .. "]" or line
 end
 
 -- Whether TCP, or a protocol like it, offers to join segments.
@@ -511,8 +519,8 @@ end
 local function are_good(data, start, count)
     local at = start
     for _ = 1, count do
-        local ending, missing = try(data, at)
-        if message.flaw or ending == at or not (ending or missing) then return false, (ending or at) - start end
+        local ending, missing = try_message(data, at)
+        if message.first_fault or ending == at or not (ending or missing) then return false, (ending or at) - start end
         if not ending then return nil, at - start end
         at = ending
         if at == #data then break end
@@ -520,10 +528,10 @@ local function are_good(data, start, count)
     return true, at - start
 end
 
--- Where the bytes end that are no good message, and what `try` would give for them. A damaged message ends
+-- Where the bytes end that are no good message, and what `try_message` would give for them. A damaged message ends
 -- where its own length says, unless a good one starts before that.
 local function end_of_damage(data, offset, ending, can_wait)
-    local run, at, wasted = types._top.run, next_start(data, offset + 1), 0
+    local run, at, wasted = types._top.good_in_a_row, next_start(data, offset + 1), 0
     if ending == offset then ending = nil end
     if not has_magic(data, offset) then return at, ending == at and ending end
     if run > 1 and ending and (ending == #data or are_good(data, ending, run - 1) ~= false) then return ending, ending end
@@ -553,9 +561,9 @@ end
 local function dissect_flow(tvb, data, pinfo, tree, show)
     local offset = 0
     while offset < #data do
-        local ending, missing = try(data, offset)
+        local ending, missing = try_message(data, offset)
         local limit = #data
-        if message.flaw or not (ending or missing) then
+        if message.first_fault or not (ending or missing) then
             limit, ending, missing = end_of_damage(data, offset, ending, #data == tvb:reported_len())
         end
         if not ending and missing and #data - offset + missing <= MAX_REASSEMBLED and #data == tvb:reported_len() then
@@ -582,49 +590,58 @@ enums.group = {
 
 ---- Types ----
 
-do -- trabb
+-- Each type has a block, and a message starts at types.trabb.read. In a block:
+--   f        has the Wireshark fields. The first argument is the filter name, after "trabb.".
+--   runs     has neighbouring fields at fixed places, which read_run shows at once.
+--   read     takes the fields from the stream in their order, and adds them to the tree.
+--   self     keeps the values that are needed later. Naming them at the start, as nil, saves time.
+--   summary  gives the text for the type's branch, or for the Info column.
+
+do -- trabb: TRABB dial number
     local f = {
-        caller = define("caller", "Caller", "NONE"),
-        destination = define("destination", "Destination", "NONE"),
-        checksum = define("checksum", "Checksum", "UINT8", {
+        caller = define_field("caller", "Caller", "NONE"),
+        destination = define_field("destination", "Destination", "NONE"),
+        checksum = define_field("checksum", "Checksum", "UINT8", {
             doc = "The XOR of all earlier digits, modulo 10. Receivers of an announcement ignore a wrong one; intercom receivers stay silent. Inferred: the digit 0 counts as 0, not as its ten pulses.",
         }),
     }
-    types.trabb = define_type({ label = "TRABB dial number", items = 5 })
+    types.trabb = define_type({ label = "TRABB dial number", max_items = 5 })
 
     function types.trabb.read(stream, tree)
         local self = setmetatable({ caller = nil, destination = nil, checksum = nil, _summary = nil }, types.trabb)
         top_value = top_value or self
         local checksum_ITEM, checksum_FROM, checksum_TO
         checksum_FROM = stream.pos
-        self.caller = nested(stream, tree, f.caller, types.caller)
-        self.destination = nested(stream, tree, f.destination, types.destination)
+        self.caller = nested_type(stream, tree, f.caller, types.caller)
+        self.destination = nested_type(stream, tree, f.destination, types.destination)
         checksum_TO = stream.pos
         do
             local value, item = decimal(stream, tree, f.checksum, tonumber, 1)
             self.checksum = value
             checksum_ITEM = item
         end
-        verify(self.checksum, checksum_ITEM, "Checksum", band(xor_sum(stream.data:sub(checksum_FROM + 1, checksum_TO)), 0x0F) % 10, digits)
+        verify(self.checksum, checksum_ITEM, "Checksum", band(xor_sum(stream.data:sub(checksum_FROM
+            + 1, checksum_TO)), 0x0F) % 10, digits)
         return self
     end
 
     function types.trabb.summary(self)
-        return show_struct(self.caller) .. " " .. (self.destination.is_announcement and "announces to" or "calls") .. " " .. show_struct(self.destination)
+        return show_struct(self.caller) .. " " .. (self.destination.is_announcement and "announces to" or "calls")
+            .. " " .. show_struct(self.destination)
     end
 end
 
-do -- trabb::caller
+do -- trabb::caller: Caller
     local f = {
-        train_id_length = define("train_id_length", "Train ID length", "UINT8", {
+        train_id_length = define_field("train_id_length", "Train ID length", "UINT8", {
             doc = "The number of digits in the train ID. Inferred: 1 to 9.",
         }),
-        train_id = define("train_id", "Train ID", "UINT32", {
+        train_id = define_field("train_id", "Train ID", "UINT32", {
             doc = "Unique among the trains that are coupled together.",
         }),
-        device_id = define("device_id", "Device ID", "UINT16", { doc = "100 to 999, unique in its train." }),
+        device_id = define_field("device_id", "Device ID", "UINT16", { doc = "100 to 999, unique in its train." }),
     }
-    types.caller = define_type({ label = "Caller", items = 5 })
+    types.caller = define_type({ label = "Caller", max_items = 5 })
 
     function types.caller.read(stream, tree)
         local self = setmetatable({
@@ -653,28 +670,28 @@ do -- trabb::caller
     end
 end
 
-do -- trabb::destination
+do -- trabb::destination: Destination
     local f = {
-        train_id_length = define("train_id_length", "Train ID length", "UINT8", {
+        train_id_length = define_field("train_id_length", "Train ID length", "UINT8", {
             doc = "The number of digits in the train ID. Inferred: 1 to 9.",
         }),
-        train_id = define("train_id", "Train ID", "UINT32", {
+        train_id = define_field("train_id", "Train ID", "UINT32", {
             doc = "The single digit 0, dialled as `10` with its length, is the wildcard for all coupled trains.",
         }),
-        device_id = define("device_id", "Device ID", "UINT16", {
+        device_id = define_field("device_id", "Device ID", "UINT16", {
             doc = "000 to 049 are announcement groups, 050 to 099 intercom groups, and 100 to 999 devices. Inferred: only a group may follow the wildcard.",
         }),
-        group = define("group", "Group", "UINT16", {
+        group = define_field("group", "Group", "UINT16", {
             names = enums.group, doc = "The group that is called; absent if a single device is.",
         }),
-        called_device = define("called_device", "Called device", "UINT16", {
+        called_device = define_field("called_device", "Called device", "UINT16", {
             doc = "The device that is called; absent if a group is. As a filter, `device_id` matches the caller too.",
         }),
-        is_announcement = define("is_announcement", "Announcement", "BOOLEAN", {
+        is_announcement = define_field("is_announcement", "Announcement", "BOOLEAN", {
             doc = "Whether the number starts an announcement (PA), not an intercom call.",
         }),
     }
-    types.destination = define_type({ label = "Destination", items = 8 })
+    types.destination = define_type({ label = "Destination", max_items = 8 })
 
     function types.destination.read(stream, tree)
         local self = setmetatable({
@@ -701,17 +718,19 @@ do -- trabb::destination
             end
         end
         if self.device_id < 100 then
-            self.group = derived(stream, tree, f.group, 3, self.device_id)
+            self.group = put_derived(stream, tree, f.group, 3, self.device_id)
         end
         if self.device_id >= 100 then
-            self.called_device = derived(stream, tree, f.called_device, 3, self.device_id)
+            self.called_device = put_derived(stream, tree, f.called_device, 3, self.device_id)
         end
-        self.is_announcement = derived(stream, tree, f.is_announcement, 3, self.device_id < 50)
+        self.is_announcement = put_derived(stream, tree, f.is_announcement, 3, self.device_id < 50)
         return self
     end
 
     function types.destination.summary(self)
-        return show_text(self.train_id == 0 and "all trains" or "train " .. digits(self.train_id)) .. " " .. (self.device_id < 100 and "group" or "device") .. " " .. show_enum(self.group, enums.group) .. show_integer(self.called_device)
+        return show_text(self.train_id == 0 and "all trains" or "train " .. digits(self.train_id)) .. " "
+            .. (self.device_id < 100 and "group" or "device") .. " " .. show_enum(self.group, enums.group)
+            .. show_integer(self.called_device)
     end
 end
 
@@ -720,7 +739,7 @@ end
 types._top = types.trabb
 
 -- After noise or damage: the bytes that a message starts with, and how many good ones in a row are no chance.
-types._top.magic, types._top.run = "", 5
+types._top.magic, types._top.good_in_a_row = "", 5
 
 local function src_column(self)
     return show_struct(self.caller)
@@ -737,8 +756,8 @@ local function show_message(tvb, data, offset, pinfo, tree, separator)
         local columns = pinfo.cols
         columns.protocol = "TRABB"
         columns.info = (separator or "") .. info_line(value)
-        columns.src = template(src_column, value)
-        columns.dst = template(dst_column, value)
+        columns.src = column_text(src_column, value)
+        columns.dst = column_text(dst_column, value)
     end
     return ending
 end

@@ -2,10 +2,15 @@
 -- luacheck: no max line length
 -- A Wireshark dissector for X.25 over TCP (XOT), with the filter name ksy_xot.
 -- The spec's licence: MIT
+--
+-- The protocol itself comes after the support code, which knows no protocol:
+-- line 882, Types: the fields of each type of the spec, and how it is read
+-- line 1775, Dissector: the columns, preferences and ports
+--
 -- luacheck: read globals DESEGMENT_ONE_MORE_SEGMENT Dissector DissectorTable Proto ProtoExpert ProtoField TreeItem Tvb TvbRange base bit expert ftypes gui_enabled report_failure
 
 local NAME = "ksy_xot"
-local EDITION = "ac3eae9b"
+local EDITION = "9ce5882d"
 
 if _VERSION < "Lua 5.2" then error(NAME .. " needs Lua 5.2 or later, but this Wireshark has " .. _VERSION, 0) end
 
@@ -38,24 +43,24 @@ local function ignore() end
 -- Wireshark aborts a dissection at a million items in the tree.
 local MAX_SHOWN = 400000
 
-local MAX_FLAGS = 1000
+local MAX_FAULTS = 1000
 
 -- The state of the message being read: how many more items it may show, how deep it is in recursive
 -- types, and how many values it has queued and streams it has opened.
-local budget, depth, queued, opened -- luacheck: ignore 231
+local items_left, depth, queued, opened -- luacheck: ignore 231
 
 -- Whether nothing is shown, and whether more messages may follow this one.
-local is_trial, goes_on -- luacheck: ignore 231
+local is_trial, more_may_follow -- luacheck: ignore 231
 
 local top_value, root_value -- luacheck: ignore 231
 
 -- What only some messages have, such as faults and payloads.
 local message = {}
 
--- The tree is drawn with `pen`, which is dry when nobody will look at the fields.
-local pen
+-- Items are added through `output`: TO_TREE, or TO_NOWHERE when nobody will look at the fields.
+local output
 
-local INK = {
+local TO_TREE = {
     add = TreeItem.add,
     add_le = TreeItem.add_le,
     append = TreeItem.append_text,
@@ -65,7 +70,7 @@ local INK = {
     range = Tvb.range,
 }
 
-local DRY = setmetatable({}, {
+local TO_NOWHERE = setmetatable({}, {
     __index = function(tools, name)
         tools[name] = function(tree) return tree end
         return tools[name]
@@ -75,7 +80,7 @@ local DRY = setmetatable({}, {
 -- Equal fields of several types are registered once.
 local fields = {}
 
-local function define(name, label, ftype, field)
+local function define_field(name, label, ftype, field)
     field = field or {}
     local names, display, doc = field.names, field.display, field.doc
     local title, width = field.case and label .. ": " .. field.case or label, tonumber(ftype:match("INT(%d+)")) or 0
@@ -109,7 +114,7 @@ local function register()
     proto.fields, proto.experts, fields = ids, experts, nil
 end
 
-local LEFT_OVER = define("left_over", "Left-over bytes", "BYTES")
+local LEFT_OVER = define_field("left_over", "Left-over bytes", "BYTES")
 local TRUNCATED = define_expert("truncated", "Truncated", "MALFORMED", "ERROR")
 local INVALID = define_expert("invalid", "Invalid value", "PROTOCOL", "WARN")
 local OVER_LIMIT = define_expert("over_limit", "Over a limit", "MALFORMED", "ERROR")
@@ -131,10 +136,10 @@ local function count_of(number, noun)
 end
 
 -- Marks a fault; reading goes on.
-local function flag(item, kind, detail)
-    message.flaw = message.flaw or kind
-    message.flags = (message.flags or 0) + 1
-    if not is_trial and message.flags <= MAX_FLAGS then
+local function mark_fault(item, kind, detail)
+    message.first_fault = message.first_fault or kind
+    message.faults = (message.faults or 0) + 1
+    if not is_trial and message.faults <= MAX_FAULTS then
         item:add_proto_expert_info(kind.id, kind.title .. ": " .. detail)
     end
 end
@@ -151,28 +156,28 @@ end
 
 local function report(problem, tree)
     if type(problem) == "table" then
-        if not problem.reported then flag(problem.tree or tree, problem.kind, problem.detail) end
+        if not problem.reported then mark_fault(problem.tree or tree, problem.kind, problem.detail) end
         problem.reported = true
     elseif problem:find("stack overflow") or problem:find("not enough memory") then
-        flag(tree, OVER_LIMIT, "instances depend on each other too deeply")
+        mark_fault(tree, OVER_LIMIT, "instances depend on each other too deeply")
     elseif is_absence(problem) then
         local name = problem:match("field '(%l[%w_]*)'")
-        flag(tree, INVALID, name and name .. " is absent" or "an expression needs a value that is absent")
+        mark_fault(tree, INVALID, name and name .. " is absent" or "an expression needs a value that is absent")
     else
-        flag(tree, INVALID, "Dissector fault: " .. problem)
+        mark_fault(tree, INVALID, "Dissector fault: " .. problem)
     end
 end
 
 -- In a `trial`, reading leaves no trace.
 local function begin_message(trial)
-    budget, depth, queued, opened = MAX_SHOWN, 0, 0, 0
+    items_left, depth, queued, opened = MAX_SHOWN, 0, 0, 0
     for key in next, message do message[key] = nil end
     is_trial, top_value, root_value = trial, nil, nil
 end
 
-local function spend(items)
-    budget = budget - items
-    if budget < 0 then stop(OVER_LIMIT, "a message may show " .. MAX_SHOWN .. " items") end
+local function count_items(items)
+    items_left = items_left - items
+    if items_left < 0 then stop(OVER_LIMIT, "a message may show " .. MAX_SHOWN .. " items") end
 end
 
 -- Wireshark's bit operations are exact for signed 32-bit integers.
@@ -225,7 +230,7 @@ local function show_list(list, show, ...)
     return concat(parts, ", ")
 end
 
-local function tidy(line)
+local function trim_line(line)
     if #line > 1024 then line = line:sub(1, 1024):gsub("[\xC0-\xFF][\x80-\xBF]*$", "") .. "..." end
     if byte(line) == 32 or byte(line, -1) == 32 then return line:match("^ *(.*[^ ])") or "" end
     return line
@@ -238,14 +243,14 @@ local function show_struct(value)
         local kind = getmetatable(value)
         local summary = kind.summary
         line = summary and summary(value) or kind.label
-        if summary and (#line > 1024 or not kind.is_trim) then line = tidy(line) end
+        if summary and (#line > 1024 or not kind.is_summary_trimmed) then line = trim_line(line) end
         value._summary = line
     end
     return line
 end
 
 local function invalid(item, name, rule, shown)
-    flag(item, INVALID, name .. " is " .. shown .. ", but " .. rule)
+    mark_fault(item, INVALID, name .. " is " .. shown .. ", but " .. rule)
 end
 
 -- Collecting garbage is most of what a Lua dissector costs, so each message takes over the last one's streams.
@@ -296,17 +301,20 @@ end
 -- Making a range costs more than adding an item, so neighbours in the same bytes share the last one.
 local last_range -- luacheck: ignore 231
 
+-- For an item that shares `last_range`.
+local SAME_BYTES = true
+
 -- The range of the last branch, which what it starts with may share.
 local branch_stream, branch_at, branch_size, branch_range -- luacheck: ignore 231
 
 local function open_branch(stream, tree, id, at, size)
-    branch_stream, branch_at, branch_size, branch_range = stream, at, size, pen.range(stream.tvb, at, size)
-    return pen.add(tree, id, branch_range)
+    branch_stream, branch_at, branch_size, branch_range = stream, at, size, output.range(stream.tvb, at, size)
+    return output.add(tree, id, branch_range)
 end
 
 local function put(stream, tree, field, at, size, value)
-    last_range = pen.range(stream.tvb, at, size)
-    return value, pen.add(tree, field.id, last_range, value)
+    last_range = output.range(stream.tvb, at, size)
+    return value, output.add(tree, field.id, last_range, value)
 end
 
 local function u1(stream, tree, field)
@@ -314,8 +322,8 @@ local function u1(stream, tree, field)
     if at >= stream.limit then run_out(stream, tree, field, 1) end
     stream.pos = at + 1
     local value = byte(stream.data, at + 1)
-    last_range = pen.range(stream.tvb, at, 1)
-    return value, pen.add(tree, field.id, last_range, value)
+    last_range = output.range(stream.tvb, at, 1)
+    return value, output.add(tree, field.id, last_range, value)
 end
 
 local function u2(stream, tree, field, little)
@@ -324,8 +332,8 @@ local function u2(stream, tree, field, little)
     stream.pos = at + 2
     local a, b = byte(stream.data, at + 1, at + 2)
     local value = little and b * 256 + a or a * 256 + b
-    last_range = pen.range(stream.tvb, at, 2)
-    return value, pen.add(tree, field.id, last_range, value)
+    last_range = output.range(stream.tvb, at, 2)
+    return value, output.add(tree, field.id, last_range, value)
 end
 
 -- Reads the `size` bytes at `pos` with `read`, and leaves the stream where it is.
@@ -349,8 +357,8 @@ local function bytes(stream, tree, field, size)
     if size > stream.limit - at or size < 0 then run_out(stream, tree, field, size) end
     stream.pos, stream.spare_at = at + size, false
     local is_branch = at == branch_at and size == branch_size and stream == branch_stream
-    local range = is_branch and branch_range or pen.range(stream.tvb, at, size)
-    return stream.data:sub(at + 1, at + size), pen.add(tree, field.id, range)
+    local range = is_branch and branch_range or output.range(stream.tvb, at, size)
+    return stream.data:sub(at + 1, at + size), output.add(tree, field.id, range)
 end
 
 local function all_bytes(stream, tree, field)
@@ -361,14 +369,14 @@ end
 
 local function left_over(stream, tree)
     local size = stream.limit - stream.pos
-    if size > 0 then return pen.add(tree, LEFT_OVER.id, pen.range(stream.tvb, stream.pos, size)) end
+    if size > 0 then return output.add(tree, LEFT_OVER.id, output.range(stream.tvb, stream.pos, size)) end
 end
 
 -- A repeat counts its items from 0.
 local function next_index(count, index)
     if index + 1 >= count then return nil end
-    budget = budget - 1
-    if budget < 0 then spend(0) end
+    items_left = items_left - 1
+    if items_left < 0 then count_items(0) end
     return index + 1
 end
 
@@ -387,24 +395,21 @@ local function until_end(stream)
     return next_unless_end, stream, -1
 end
 
--- A bit field at a fixed place in up to four bytes. `step` is how many of them it is the first to read.
-local function define_masked(name, label, ftype, field)
-    define(name, label, ftype, field)
+-- A bit field at a fixed place in up to four bytes. `new_bytes` is how many of them it is the first to read.
+local function define_bit_field(name, label, ftype, field)
+    define_field(name, label, ftype, field)
     local mask, low = field.mask, 1
     while floor(mask / low) % 2 == 0 do low = low * 2 end
     field.size = floor((ftype == "BOOLEAN" and field.display or field.width) / 8)
     field.low, field.span = low, floor(mask / low) + 1
-    field.step = field.step or 0
+    field.new_bytes = field.new_bytes or 0
     if ftype == "BOOLEAN" then field.truth = true end
     return field
 end
 
--- For a bit field in the same bytes as the item before it.
-local SHARED = true
-
-local function masked(stream, tree, field, shared)
-    local size, little, low, ending = field.size, field.little, field.low, stream.pos + field.step
-    if ending > stream.limit then run_out(stream, tree, field, field.step) end
+local function bit_field(stream, tree, field, same_bytes)
+    local size, little, low, ending = field.size, field.little, field.low, stream.pos + field.new_bytes
+    if ending > stream.limit then run_out(stream, tree, field, field.new_bytes) end
     stream.pos = ending
     local word, second = byte(stream.data, ending - size + 1, ending)
     if size == 2 then
@@ -413,9 +418,9 @@ local function masked(stream, tree, field, shared)
         word = unsigned(stream.data, ending - size, size, little)
     end
     local value = (word - word % low) / low % field.span
-    if not shared then last_range = pen.range(stream.tvb, ending - size, size) end
-    local item = (little and pen.add_le or pen.add)(tree, field.id, last_range)
-    if field.note then pen.append(item, field.note(value)) end
+    if not same_bytes then last_range = output.range(stream.tvb, ending - size, size) end
+    local item = (little and output.add_le or output.add)(tree, field.id, last_range)
+    if field.note then output.append(item, field.note(value)) end
     if field.truth then return value ~= 0, item end
     return value, item
 end
@@ -431,7 +436,7 @@ local BINARY = setmetatable({}, {
 
 -- Any other bit field. `count` is how many bits of the last byte are unread, where the spec fixes that;
 -- otherwise they are in `stream.spare`, as a string of 0 and 1, as long as the stream is at `spare_at`.
-local function bits(stream, tree, field, width, little, parse, count)
+local function loose_bits(stream, tree, field, width, little, parse, count)
     local spare = stream.spare_at == stream.pos and stream.spare or ""
     if count then
         spare = count == 0 and "" or BINARY[stream.data:sub(stream.pos, stream.pos)]
@@ -454,17 +459,17 @@ local function bits(stream, tree, field, width, little, parse, count)
     at = spare == "" and at or at - 1
     local value, item = put(stream, tree, field, at, stream.pos - at, parse(own, 2))
     if width > 64 then return value, item end
-    pen.prepend(item, pattern:gsub("....", "%0 ") .. "= ")
+    output.prepend(item, pattern:gsub("....", "%0 ") .. "= ")
     return value, item
 end
 
 -- A run is fields at fixed places and in one byte order, whose values Wireshark decodes itself.
 local function define_run(list)
-    local run, pos = { ids = {}, add = INK.add, offsets = {}, sizes = {}, ends = {}, labels = {} }, 0
+    local run, pos = { ids = {}, add = TO_TREE.add, offsets = {}, sizes = {}, ends = {}, labels = {} }, 0
     for index, field in ipairs(list) do
         local before, size = pos, field.size or floor(field.width / 8)
-        pos = pos + (field.step or size)
-        run.ids[index], run.add = field.id, field.little and INK.add_le or run.add
+        pos = pos + (field.new_bytes or size)
+        run.ids[index], run.add = field.id, field.little and TO_TREE.add_le or run.add
         run.offsets[index], run.ends[index], run.labels[index] = pos - size, pos, field.label
         -- A field in the same bytes as the one before it has no size of its own.
         run.sizes[index] = (pos > before or pos - size ~= run.offsets[index - 1]) and size
@@ -474,7 +479,7 @@ local function define_run(list)
 end
 
 local function draw_run(tvb, start, tree, run, count)
-    local range, add, ids, offsets, sizes = INK.range, run.add, run.ids, run.offsets, run.sizes
+    local range, add, ids, offsets, sizes = TO_TREE.range, run.add, run.ids, run.offsets, run.sizes
     local span
     for index = 1, count do
         local size = sizes[index]
@@ -488,7 +493,7 @@ end
 local function cut_run(stream, tree, run)
     local start, ends, count = stream.pos, run.ends, 0
     while start + ends[count + 1] <= stream.limit do count = count + 1 end
-    if pen == INK then draw_run(stream.tvb, start, tree, run, count) end
+    if output == TO_TREE then draw_run(stream.tvb, start, tree, run, count) end
     stream.pos = start + (ends[count] or 0)
     run_out(stream, tree, { label = run.labels[count + 1] }, start + ends[count + 1] - stream.pos)
 end
@@ -498,7 +503,7 @@ local function read_run(stream, tree, run)
     local start = stream.pos
     local ending = start + run.size
     if ending > stream.limit then cut_run(stream, tree, run) end
-    if pen == INK then draw_run(stream.tvb, start, tree, run, run.count) end
+    if output == TO_TREE then draw_run(stream.tvb, start, tree, run, run.count) end
     stream.pos = ending
     return stream.data, start
 end
@@ -514,7 +519,7 @@ local function rest_of(stream)
     return open_stream(stream.data, stream.tvb, at, limit)
 end
 
--- For a value that is worth showing as far as it goes; `framed` ends the reading after it.
+-- For a value that is worth showing as far as it goes; `framed_type` ends the reading after it.
 local function sized_or_cut(stream, tree, field, size)
     local at = stream.pos
     if size <= stream.limit - at and size >= 0 then
@@ -522,7 +527,7 @@ local function sized_or_cut(stream, tree, field, size)
         return open_stream(stream.data, stream.tvb, at, at + size)
     end
     if size < 0 or is_trial then run_out(stream, tree, field, size) end
-    if not stream.cut then flag(tree, TRUNCATED, field.label .. " " .. shortfall(stream, size)) end
+    if not stream.cut then mark_fault(tree, TRUNCATED, field.label .. " " .. shortfall(stream, size)) end
     local frame = rest_of(stream)
     frame.cut = true
     return frame
@@ -532,7 +537,7 @@ end
 local function handed_on(frame, deliver, name)
     local start, size = frame.start, frame.limit - frame.start
     if size == 0 or is_trial then return frame end
-    branch_stream, branch_at, branch_size, branch_range = frame, start, size, INK.range(frame.tvb, start, size)
+    branch_stream, branch_at, branch_size, branch_range = frame, start, size, TO_TREE.range(frame.tvb, start, size)
     if message.payload then
         message.more_payloads = message.more_payloads or {}
         table.insert(message.more_payloads, { range = branch_range, deliver = deliver, name = name })
@@ -544,7 +549,7 @@ end
 
 local types = {}
 
--- A type is the metatable of its values. `items` is the most that one value adds to the tree itself.
+-- A type is the metatable of its values. `max_items` is the most that one value adds to the tree itself.
 local function define_type(kind)
     kind.blank = setmetatable({}, kind)
     return kind
@@ -558,9 +563,9 @@ local is_labelled
 
 local function read_value(stream, tree, kind, ...)
     local start = stream.pos
-    local left = budget - kind.items
-    budget = left
-    if left < 0 then spend(0) end
+    local left = items_left - kind.max_items
+    items_left = left
+    if left < 0 then count_items(0) end
     local value = kind.read(stream, tree, ...) or kind.blank
     if kind.instances or (is_labelled and kind.summary and value ~= top_value) then
         local at = queued
@@ -570,19 +575,19 @@ local function read_value(stream, tree, kind, ...)
     return value
 end
 
-local function nested(stream, tree, field, kind, ...)
+local function nested_type(stream, tree, field, kind, ...)
     local start, size = stream.pos, branch_size
     local branch
     if kind.shares_bits and stream.spare_at == start then start = start - 1 end
     if start == branch_at and stream == branch_stream then
-        branch = pen.add(tree, field.id, branch_range)
+        branch = output.add(tree, field.id, branch_range)
     else
         size = stream.limit - start
         if kind.size and kind.size < size then size = kind.size end
         branch = open_branch(stream, tree, field.id, start, size)
     end
     local value = read_value(stream, branch, kind, ...)
-    if stream.pos - start ~= size then pen.resize(branch, stream.pos - start) end
+    if stream.pos - start ~= size then output.resize(branch, stream.pos - start) end
     return value, branch
 end
 
@@ -597,35 +602,35 @@ local function read_on(frame, branch, kind, ...)
     return kind.blank
 end
 
-local function framed(frame, tree, field, kind, ...)
+local function framed_type(frame, tree, field, kind, ...)
     local start, limit = frame.start, frame.limit
     local branch = open_branch(frame, tree, field.id, start, limit - start)
     if frame.cut then
         local ok, problem = pcall(read_value, frame, branch, kind, ...)
         error((ok or problem.kind == TRUNCATED) and { reported = true } or problem, 0)
     end
-    local value = (goes_on and read_on or read_value)(frame, branch, kind, ...)
+    local value = (more_may_follow and read_on or read_value)(frame, branch, kind, ...)
     if frame.pos < limit then left_over(frame, branch) end
     return value, branch
 end
 
 local function put_computed(stream, tree, field, at, size, value)
-    if pen == DRY then return end
+    if output == TO_NOWHERE then return end
     if field.put then return field.put(stream, tree, field, at, size, value) end
     local _, item = put(stream, tree, field, at, size, value)
-    INK.generated(item)
+    TO_TREE.generated(item)
 end
 
 -- Showing an instance may read more values, which join the queue.
 local function show_queued(complete)
     local at = 1
-    while at < queued and budget >= 0 do
+    while at < queued and items_left >= 0 do
         local value, tree = queue[at], queue[at + 1]
         local kind = getmetatable(value)
         if kind.instances then kind.show_instances(value, kind.instances, tree, queue[at + 2], complete) end
         if is_labelled and kind.summary and value ~= top_value then
             local ok, line = pcall(show_struct, value)
-            if ok and line ~= "" then INK.append(tree, ": " .. line) end
+            if ok and line ~= "" then TO_TREE.append(tree, ": " .. line) end
         end
         at = at + 3
     end
@@ -638,12 +643,12 @@ end
 
 -- Reads a message without a trace. Gives its end, whether it is free of faults, and its stream;
 -- or, if it cannot be read, nil and how many more bytes it needs at least, if more might mend it.
-local function try(data, offset)
+local function try_message(data, offset)
     begin_message(true)
-    pen, is_labelled, branch_stream, goes_on = DRY, false, nil, true
+    output, is_labelled, branch_stream, more_may_follow = TO_NOWHERE, false, nil, true
     local stream = open_stream(data, nil, offset, #data)
     local ok, problem = pcall(read_top, stream)
-    if ok then return stream.pos, not message.flaw, stream end
+    if ok then return stream.pos, not message.first_fault, stream end
     if problem.stream ~= stream then return nil end
     return nil, type(problem.size) == "table" and math.huge or problem.size and problem.size - remaining(stream) or 1
 end
@@ -664,12 +669,12 @@ end
 local function dissect(tvb, data, offset, pinfo, tree, flow)
     own_dissector = own_dissector or Dissector.get(NAME)
     begin_message(false)
-    is_labelled, goes_on = tree.visible, flow
-    pen = (is_labelled or referenced(tree, own_dissector)) and INK or DRY
+    is_labelled, more_may_follow = tree.visible, flow
+    output = (is_labelled or referenced(tree, own_dissector)) and TO_TREE or TO_NOWHERE
     local stream = open_stream(data, tvb, offset, #data)
     branch_stream, branch_at, branch_size = stream, offset, #data - offset
-    branch_range = INK.range(tvb, offset, branch_size)
-    local branch = INK.add(tree, proto, branch_range)
+    branch_range = TO_TREE.range(tvb, offset, branch_size)
+    local branch = TO_TREE.add(tree, proto, branch_range)
     local pace = pace_collector("setstepmul", 40000)
     local complete, problem = pcall(read_top, stream, branch)
     if not complete then report(problem, branch) end
@@ -677,7 +682,7 @@ local function dissect(tvb, data, offset, pinfo, tree, flow)
     pace_collector("setstepmul", pace)
     local value = top_value
     if flow and complete and stream.pos > offset then
-        pen.resize(branch, stream.pos - offset)
+        output.resize(branch, stream.pos - offset)
         return stream.pos, value, branch, true
     end
     if stream.pos < #data and stream.reach < #data then
@@ -705,7 +710,7 @@ end
 local function info_line(value)
     local ok, line = pcall(show_struct, value)
     if not ok or line == "" then line = types._top.label end
-    return message.flaw and line .. " [" .. message.flaw.title .. "]" or line
+    return message.first_fault and line .. " [" .. message.first_fault.title .. "]" or line
 end
 
 -- Whether TCP, or a protocol like it, offers to join segments.
@@ -737,8 +742,8 @@ end
 local function are_good(data, start, count)
     local at = start
     for _ = 1, count do
-        local ending, missing = try(data, at)
-        if message.flaw or ending == at or not (ending or missing) then return false, (ending or at) - start end
+        local ending, missing = try_message(data, at)
+        if message.first_fault or ending == at or not (ending or missing) then return false, (ending or at) - start end
         if not ending then return nil, at - start end
         at = ending
         if at == #data then break end
@@ -746,10 +751,10 @@ local function are_good(data, start, count)
     return true, at - start
 end
 
--- Where the bytes end that are no good message, and what `try` would give for them. A damaged message ends
+-- Where the bytes end that are no good message, and what `try_message` would give for them. A damaged message ends
 -- where its own length says, unless a good one starts before that.
 local function end_of_damage(data, offset, ending, can_wait)
-    local run, at, wasted = types._top.run, next_start(data, offset + 1), 0
+    local run, at, wasted = types._top.good_in_a_row, next_start(data, offset + 1), 0
     if ending == offset then ending = nil end
     if not has_magic(data, offset) then return at, ending == at and ending end
     if run > 1 and ending and (ending == #data or are_good(data, ending, run - 1) ~= false) then return ending, ending end
@@ -779,9 +784,9 @@ end
 local function dissect_flow(tvb, data, pinfo, tree, show)
     local offset = 0
     while offset < #data do
-        local ending, missing = try(data, offset)
+        local ending, missing = try_message(data, offset)
         local limit = #data
-        if message.flaw or not (ending or missing) then
+        if message.first_fault or not (ending or missing) then
             limit, ending, missing = end_of_damage(data, offset, ending, #data == tvb:reported_len())
         end
         if not ending and missing and #data - offset + missing <= MAX_REASSEMBLED and #data == tvb:reported_len() then
@@ -876,13 +881,22 @@ enums.diagnostic = {
 
 ---- Types ----
 
-do -- xot
+-- Each type has a block, and a message starts at types.xot.read. In a block:
+--   f        has the Wireshark fields. The first argument is the filter name, after "ksy_xot.".
+--   runs     has neighbouring fields at fixed places, which read_run shows at once.
+--   read     takes the fields from the stream in their order, and adds them to the tree.
+--   self     keeps the values that are needed later. Naming them at the start, as nil, saves time.
+--   summary  gives the text for the type's branch, or for the Info column.
+
+do -- xot: XOT message
     local f = {
-        version = define("version", "Version", "UINT16"),
-        length = define("length", "Length", "UINT16", { unit = "bytes", doc = "The size of the X.25 packet." }),
-        packet = define("packet", "X.25 packet", "NONE"),
+        version = define_field("version", "Version", "UINT16"),
+        length = define_field("length", "Length", "UINT16", {
+            unit = "bytes", doc = "The size of the X.25 packet.",
+        }),
+        packet = define_field("packet", "X.25 packet", "NONE"),
     }
-    types.xot = define_type({ label = "XOT message", items = 5 })
+    types.xot = define_type({ label = "XOT message", max_items = 5 })
 
     function types.xot.read(stream, tree)
         local self = setmetatable({ length = nil, packet = nil, _summary = nil }, types.xot)
@@ -896,7 +910,7 @@ do -- xot
             self.length = value
             if value < 3 then invalid(item, "Length", "must be at least 3", show_integer(value)) end
         end
-        self.packet = framed(sized_or_cut(stream, tree, f.packet, self.length), tree, f.packet, types.x25_packet)
+        self.packet = framed_type(sized_or_cut(stream, tree, f.packet, self.length), tree, f.packet, types.x25_packet)
         return self
     end
 
@@ -905,81 +919,81 @@ do -- xot
     end
 end
 
-do -- xot::x25_packet
+do -- xot::x25_packet: X.25 packet
     local f = {
-        q = define_masked("x25_packet.q", "Q or A bit", "BOOLEAN", {
-            mask = 0x80, step = 1, display = 8,
+        q = define_bit_field("x25_packet.q", "Q or A bit", "BOOLEAN", {
+            mask = 0x80, new_bytes = 1, display = 8,
             doc = "In a data packet, the qualifier. In call set-up and clearing, whether addresses have the long format.",
         }),
-        d = define_masked("x25_packet.d", "D bit", "BOOLEAN", {
+        d = define_bit_field("x25_packet.d", "D bit", "BOOLEAN", {
             mask = 0x40, display = 8, doc = "Asks that P(R) confirm delivery from end to end.",
         }),
-        modulo = define_masked("x25_packet.modulo", "Modulo", "UINT8", {
+        modulo = define_bit_field("x25_packet.modulo", "Modulo", "UINT8", {
             mask = 0x30, names = enums.modulo, doc = "The range of the sequence numbers.",
         }),
-        channel = define_masked("x25_packet.channel", "Logical channel", "UINT16", {
-            mask = 0xFFF, step = 1,
+        channel = define_bit_field("x25_packet.channel", "Logical channel", "UINT16", {
+            mask = 0xFFF, new_bytes = 1,
             doc = "The group and the channel number together. Restart and diagnostic packets have 0.",
         }),
-        body_DATA = define("x25_packet.body.data", "Body", "NONE", { doc = "User data, modulo 8." }),
-        body_DATA_128 = define("x25_packet.body.data_128", "Body", "NONE", {
+        body_DATA = define_field("x25_packet.body.data", "Body", "NONE", { doc = "User data, modulo 8." }),
+        body_DATA_128 = define_field("x25_packet.body.data_128", "Body", "NONE", {
             doc = "User data, modulo 128. Wireshark's own `x25` shows this packet's P(S) and P(R) the wrong way round.",
         }),
-        body_FLOW_CONTROL = define("x25_packet.body.flow_control", "Body", "NONE", {
+        body_FLOW_CONTROL = define_field("x25_packet.body.flow_control", "Body", "NONE", {
             doc = "Acknowledges the data packets before P(R), modulo 8.",
         }),
-        body_FLOW_CONTROL_128 = define("x25_packet.body.flow_control_128", "Body", "NONE", {
+        body_FLOW_CONTROL_128 = define_field("x25_packet.body.flow_control_128", "Body", "NONE", {
             doc = "Acknowledges the data packets before P(R), modulo 128.",
         }),
-        body_CALL_REQUEST = define("x25_packet.body.call_request", "Body", "NONE", {
+        body_CALL_REQUEST = define_field("x25_packet.body.call_request", "Body", "NONE", {
             doc = "Opens a virtual call. Over XOT it has to state the packet size and the window size.",
         }),
-        body_CALL_ACCEPTED = define("x25_packet.body.call_accepted", "Body", "NONE", {
+        body_CALL_ACCEPTED = define_field("x25_packet.body.call_accepted", "Body", "NONE", {
             doc = "Answers a call request.",
         }),
-        body_CLEAR_REQUEST = define("x25_packet.body.clear_request", "Body", "NONE", {
+        body_CLEAR_REQUEST = define_field("x25_packet.body.clear_request", "Body", "NONE", {
             doc = "Ends a call, or refuses one.",
         }),
-        body_CLEAR_CONFIRMATION = define("x25_packet.body.clear_confirmation", "Body", "NONE", {
+        body_CLEAR_CONFIRMATION = define_field("x25_packet.body.clear_confirmation", "Body", "NONE", {
             doc = "Answers a clear request.",
         }),
-        body_RESET_REQUEST = define("x25_packet.body.reset_request", "Body", "NONE", {
+        body_RESET_REQUEST = define_field("x25_packet.body.reset_request", "Body", "NONE", {
             doc = "Sets the sequence numbers of a call back to 0, and discards the data on its way.",
         }),
-        body_RESET_CONFIRMATION = define("x25_packet.body.reset_confirmation", "Body", "NONE", {
+        body_RESET_CONFIRMATION = define_field("x25_packet.body.reset_confirmation", "Body", "NONE", {
             doc = "Answers a reset request.",
         }),
-        body_RESTART_REQUEST = define("x25_packet.body.restart_request", "Body", "NONE", {
+        body_RESTART_REQUEST = define_field("x25_packet.body.restart_request", "Body", "NONE", {
             doc = "Clears every call of an interface. It concerns that interface alone, so XOT does not pass it on.",
         }),
-        body_RESTART_CONFIRMATION = define("x25_packet.body.restart_confirmation", "Body", "NONE", {
+        body_RESTART_CONFIRMATION = define_field("x25_packet.body.restart_confirmation", "Body", "NONE", {
             doc = "Answers a restart request.",
         }),
-        body_INTERRUPT = define("x25_packet.body.interrupt", "Body", "NONE", {
+        body_INTERRUPT = define_field("x25_packet.body.interrupt", "Body", "NONE", {
             doc = "A few bytes that pass outside flow control.",
         }),
-        body_INTERRUPT_CONFIRMATION = define("x25_packet.body.interrupt_confirmation", "Body", "NONE", {
+        body_INTERRUPT_CONFIRMATION = define_field("x25_packet.body.interrupt_confirmation", "Body", "NONE", {
             doc = "Answers an interrupt.",
         }),
-        body_DIAGNOSTIC_REPORT = define("x25_packet.body.diagnostic_report", "Body", "NONE", {
+        body_DIAGNOSTIC_REPORT = define_field("x25_packet.body.diagnostic_report", "Body", "NONE", {
             doc = "A network's report of an error that belongs to no call.",
         }),
-        body_OTHER_PACKET = define("x25_packet.body.other_packet", "Body", "NONE", {
+        body_OTHER_PACKET = define_field("x25_packet.body.other_packet", "Body", "NONE", {
             doc = "Registration, the set-up of a permanent circuit, or an unknown type.",
         }),
-        type_octet = define("x25_packet.type_octet", "Type octet", "UINT8", {
+        type_octet = define_field("x25_packet.type_octet", "Type octet", "UINT8", {
             display = base.HEX,
             doc = "The body's first byte, looked at in advance, because sequence numbers share it with the type.",
         }),
-        kind = define("x25_packet.kind", "Kind", "UINT16", {
+        kind = define_field("x25_packet.kind", "Kind", "UINT16", {
             names = enums.kind,
             doc = "The type octet, or a number from 0x100 on for the packets that have sequence numbers.",
         }),
     }
     local runs = {
-        q = define_run({ f.q, f.d }),
+        from_q = define_run({ f.q, f.d }),
     }
-    types.x25_packet = define_type({ label = "X.25 packet", items = 9 })
+    types.x25_packet = define_type({ label = "X.25 packet", max_items = 9 })
 
     function types.x25_packet.read(stream, tree)
         local self = setmetatable({
@@ -987,51 +1001,54 @@ do -- xot::x25_packet
         }, types.x25_packet)
         local origin = stream.pos
         do
-            local data, at = read_run(stream, tree, runs.q)
+            local data, at = read_run(stream, tree, runs.from_q)
             self.q = byte(data, at + 1) >= 0x80
         end
         do
-            local value, item = masked(stream, tree, f.modulo, SHARED)
+            local value, item = bit_field(stream, tree, f.modulo, SAME_BYTES)
             self.modulo = value
             if not (value == 1 --[[modulo_8]] or value == 2 --[[modulo_128]]) then
                 invalid(item, "Modulo", "must be one of modulo::modulo_8, modulo::modulo_128", show_enum(value, enums.modulo))
             end
         end
-        self.channel = masked(stream, tree, f.channel)
+        self.channel = bit_field(stream, tree, f.channel)
         self.type_octet = peek(stream, tree, f.type_octet, 2, 1, u1)
-        self.kind = self.type_octet % 0x02 == 0 and (self.modulo == 2 --[[modulo_128]] and 0x101 or 0x100) or self.modulo == 2 --[[modulo_128]] and ((self.type_octet == 1 or self.type_octet == 5 or self.type_octet == 9) and 0x103 or self.type_octet) or band(self.type_octet, 0x13) == 1 and band(self.type_octet, 0x0C) ~= 0x0C and 0x102 or self.type_octet
+        self.kind = self.type_octet % 0x02 == 0 and (self.modulo == 2 --[[modulo_128]] and 0x101 or 0x100)
+            or self.modulo == 2 --[[modulo_128]] and ((self.type_octet == 1 or self.type_octet == 5 or self.type_octet == 9) and 0x103 or self.type_octet)
+            or band(self.type_octet, 0x13) == 1 and band(self.type_octet, 0x0C) ~= 0x0C and 0x102
+            or self.type_octet
         if self.kind == 256 --[[data]] then
-            self.body = nested(stream, tree, f.body_DATA, types.data)
+            self.body = nested_type(stream, tree, f.body_DATA, types.data)
         elseif self.kind == 257 --[[data_128]] then
-            self.body = nested(stream, tree, f.body_DATA_128, types.data_128)
+            self.body = nested_type(stream, tree, f.body_DATA_128, types.data_128)
         elseif self.kind == 258 --[[flow_control]] then
-            self.body = nested(stream, tree, f.body_FLOW_CONTROL, types.flow_control)
+            self.body = nested_type(stream, tree, f.body_FLOW_CONTROL, types.flow_control)
         elseif self.kind == 259 --[[flow_control_128]] then
-            self.body = nested(stream, tree, f.body_FLOW_CONTROL_128, types.flow_control_128)
+            self.body = nested_type(stream, tree, f.body_FLOW_CONTROL_128, types.flow_control_128)
         elseif self.kind == 11 --[[call_request]] then
-            self.body = nested(stream, tree, f.body_CALL_REQUEST, types.call_request, self)
+            self.body = nested_type(stream, tree, f.body_CALL_REQUEST, types.call_request, self)
         elseif self.kind == 15 --[[call_accepted]] then
-            self.body = nested(stream, tree, f.body_CALL_ACCEPTED, types.call_accepted, self)
+            self.body = nested_type(stream, tree, f.body_CALL_ACCEPTED, types.call_accepted, self)
         elseif self.kind == 19 --[[clear_request]] then
-            self.body = nested(stream, tree, f.body_CLEAR_REQUEST, types.clear_request, self)
+            self.body = nested_type(stream, tree, f.body_CLEAR_REQUEST, types.clear_request, self)
         elseif self.kind == 23 --[[clear_confirmation]] then
-            self.body = nested(stream, tree, f.body_CLEAR_CONFIRMATION, types.clear_confirmation, self)
+            self.body = nested_type(stream, tree, f.body_CLEAR_CONFIRMATION, types.clear_confirmation, self)
         elseif self.kind == 27 --[[reset_request]] then
-            self.body = nested(stream, tree, f.body_RESET_REQUEST, types.reset_request)
+            self.body = nested_type(stream, tree, f.body_RESET_REQUEST, types.reset_request)
         elseif self.kind == 31 --[[reset_confirmation]] then
-            self.body = nested(stream, tree, f.body_RESET_CONFIRMATION, types.reset_confirmation)
+            self.body = nested_type(stream, tree, f.body_RESET_CONFIRMATION, types.reset_confirmation)
         elseif self.kind == 251 --[[restart_request]] then
-            self.body = nested(stream, tree, f.body_RESTART_REQUEST, types.restart_request)
+            self.body = nested_type(stream, tree, f.body_RESTART_REQUEST, types.restart_request)
         elseif self.kind == 255 --[[restart_confirmation]] then
-            self.body = nested(stream, tree, f.body_RESTART_CONFIRMATION, types.restart_confirmation)
+            self.body = nested_type(stream, tree, f.body_RESTART_CONFIRMATION, types.restart_confirmation)
         elseif self.kind == 35 --[[interrupt]] then
-            self.body = nested(stream, tree, f.body_INTERRUPT, types.interrupt)
+            self.body = nested_type(stream, tree, f.body_INTERRUPT, types.interrupt)
         elseif self.kind == 39 --[[interrupt_confirmation]] then
-            self.body = nested(stream, tree, f.body_INTERRUPT_CONFIRMATION, types.interrupt_confirmation)
+            self.body = nested_type(stream, tree, f.body_INTERRUPT_CONFIRMATION, types.interrupt_confirmation)
         elseif self.kind == 241 --[[diagnostic_report]] then
-            self.body = nested(stream, tree, f.body_DIAGNOSTIC_REPORT, types.diagnostic_report)
+            self.body = nested_type(stream, tree, f.body_DIAGNOSTIC_REPORT, types.diagnostic_report)
         else
-            self.body = nested(stream, tree, f.body_OTHER_PACKET, types.other_packet)
+            self.body = nested_type(stream, tree, f.body_OTHER_PACKET, types.other_packet)
         end
         put_computed(stream, tree, f.kind, origin, 1, self.kind)
         return self
@@ -1042,36 +1059,36 @@ do -- xot::x25_packet
     end
 end
 
-do -- xot::data
+do -- xot::data: Data
     local f = {
-        p_r = define_masked("data.p_r", "P(R)", "UINT8", {
-            mask = 0xE0, step = 1, doc = "The number of the next data packet that the sender expects.",
+        p_r = define_bit_field("data.p_r", "P(R)", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "The number of the next data packet that the sender expects.",
         }),
-        more = define_masked("data.more", "M bit", "BOOLEAN", {
+        more = define_bit_field("data.more", "M bit", "BOOLEAN", {
             mask = 0x10, display = 8, doc = "The next data packet continues this one.",
         }),
-        p_s = define_masked("data.p_s", "P(S)", "UINT8", { mask = 0x0E, doc = "The number of this packet." }),
-        control = define_masked("data.control", "control", "BOOLEAN", {
+        p_s = define_bit_field("data.p_s", "P(S)", "UINT8", { mask = 0x0E, doc = "The number of this packet." }),
+        control = define_bit_field("data.control", "control", "BOOLEAN", {
             mask = 0x01, display = 8, doc = "Set in every other kind of packet.",
         }),
-        user_data = define("data.user_data", "User data", "BYTES"),
+        user_data = define_field("data.user_data", "User data", "BYTES"),
     }
     local runs = {
-        p_r = define_run({ f.p_r, f.more, f.p_s }),
+        from_p_r = define_run({ f.p_r, f.more, f.p_s }),
     }
-    types.data = define_type({ label = "Data", items = 7, is_trim = true })
+    types.data = define_type({ label = "Data", max_items = 7, is_summary_trimmed = true })
 
     function types.data.read(stream, tree)
         local self = setmetatable({ p_r = nil, more = nil, p_s = nil, user_data = nil, _summary = nil }, types.data)
         do
-            local data, at = read_run(stream, tree, runs.p_r)
+            local data, at = read_run(stream, tree, runs.from_p_r)
             local word = byte(data, at + 1)
             self.p_r = floor(word / 0x20)
             self.more = word % 0x20 >= 0x10
             self.p_s = floor(word % 0x10 / 0x02)
         end
         do
-            local value, item = masked(stream, tree, f.control, SHARED)
+            local value, item = bit_field(stream, tree, f.control, SAME_BYTES)
             if value ~= false then invalid(item, "control", "must be false", show_bool(value)) end
         end
         self.user_data = all_bytes(handed_on(rest_of(stream), to_heuristics, "x.25"), tree, f.user_data)
@@ -1079,42 +1096,43 @@ do -- xot::data
     end
 
     function types.data.summary(self)
-        return "Data, P(S) " .. show_integer(self.p_s) .. ", P(R) " .. show_integer(self.p_r) .. (self.more and ", more" or "") .. ", " .. show_integer(#self.user_data) .. " bytes"
+        return "Data, P(S) " .. show_integer(self.p_s) .. ", P(R) " .. show_integer(self.p_r)
+            .. (self.more and ", more" or "") .. ", " .. show_integer(#self.user_data) .. " bytes"
     end
 end
 
-do -- xot::data_128
+do -- xot::data_128: Data, modulo 128
     local f = {
-        p_s = define_masked("data_128.p_s", "P(S)", "UINT8", {
-            mask = 0xFE, step = 1, doc = "The number of this packet.",
+        p_s = define_bit_field("data_128.p_s", "P(S)", "UINT8", {
+            mask = 0xFE, new_bytes = 1, doc = "The number of this packet.",
         }),
-        control = define_masked("data_128.control", "control", "BOOLEAN", {
+        control = define_bit_field("data_128.control", "control", "BOOLEAN", {
             mask = 0x01, display = 8, doc = "Set in every other kind of packet.",
         }),
-        p_r = define_masked("data_128.p_r", "P(R)", "UINT8", {
-            mask = 0xFE, step = 1, doc = "The number of the next data packet that the sender expects.",
+        p_r = define_bit_field("data_128.p_r", "P(R)", "UINT8", {
+            mask = 0xFE, new_bytes = 1, doc = "The number of the next data packet that the sender expects.",
         }),
-        more = define_masked("data_128.more", "M bit", "BOOLEAN", {
+        more = define_bit_field("data_128.more", "M bit", "BOOLEAN", {
             mask = 0x01, display = 8, doc = "The next data packet continues this one.",
         }),
-        user_data = define("data_128.user_data", "User data", "BYTES"),
+        user_data = define_field("data_128.user_data", "User data", "BYTES"),
     }
     local runs = {
-        p_r = define_run({ f.p_r, f.more }),
+        from_p_r = define_run({ f.p_r, f.more }),
     }
-    types.data_128 = define_type({ label = "Data, modulo 128", items = 7, is_trim = true })
+    types.data_128 = define_type({ label = "Data, modulo 128", max_items = 7, is_summary_trimmed = true })
 
     function types.data_128.read(stream, tree)
         local self = setmetatable({
             p_s = nil, p_r = nil, more = nil, user_data = nil, _summary = nil,
         }, types.data_128)
-        self.p_s = masked(stream, tree, f.p_s)
+        self.p_s = bit_field(stream, tree, f.p_s)
         do
-            local value, item = masked(stream, tree, f.control, SHARED)
+            local value, item = bit_field(stream, tree, f.control, SAME_BYTES)
             if value ~= false then invalid(item, "control", "must be false", show_bool(value)) end
         end
         do
-            local data, at = read_run(stream, tree, runs.p_r)
+            local data, at = read_run(stream, tree, runs.from_p_r)
             local word = byte(data, at + 1)
             self.p_r = floor(word / 0x02)
             self.more = word % 0x02 >= 0x01
@@ -1124,24 +1142,25 @@ do -- xot::data_128
     end
 
     function types.data_128.summary(self)
-        return "Data, P(S) " .. show_integer(self.p_s) .. ", P(R) " .. show_integer(self.p_r) .. (self.more and ", more" or "") .. ", " .. show_integer(#self.user_data) .. " bytes"
+        return "Data, P(S) " .. show_integer(self.p_s) .. ", P(R) " .. show_integer(self.p_r)
+            .. (self.more and ", more" or "") .. ", " .. show_integer(#self.user_data) .. " bytes"
     end
 end
 
-do -- xot::flow_control
+do -- xot::flow_control: Flow control
     local f = {
-        p_r = define_masked("flow_control.p_r", "P(R)", "UINT8", {
-            mask = 0xE0, step = 1, doc = "The number of the next data packet that the sender expects.",
+        p_r = define_bit_field("flow_control.p_r", "P(R)", "UINT8", {
+            mask = 0xE0, new_bytes = 1, doc = "The number of the next data packet that the sender expects.",
         }),
-        flow = define_masked("flow_control.flow", "Flow", "UINT8", { mask = 0x1F, names = enums.flow }),
+        flow = define_bit_field("flow_control.flow", "Flow", "UINT8", { mask = 0x1F, names = enums.flow }),
     }
-    types.flow_control = define_type({ label = "Flow control", items = 4, size = 1 })
+    types.flow_control = define_type({ label = "Flow control", max_items = 4, size = 1 })
 
     function types.flow_control.read(stream, tree)
         local self = setmetatable({ p_r = nil, flow = nil, _summary = nil }, types.flow_control)
-        self.p_r = masked(stream, tree, f.p_r)
+        self.p_r = bit_field(stream, tree, f.p_r)
         do
-            local value, item = masked(stream, tree, f.flow, SHARED)
+            local value, item = bit_field(stream, tree, f.flow, SAME_BYTES)
             self.flow = value
             if not (value == 1 or value == 5 or value == 9) then
                 invalid(item, "Flow", "must be a value of flow", show_enum(value, enums.flow))
@@ -1155,18 +1174,20 @@ do -- xot::flow_control
     end
 end
 
-do -- xot::flow_control_128
+do -- xot::flow_control_128: Flow control, modulo 128
     local f = {
-        flow = define("flow_control_128.flow", "Flow", "UINT8", { names = enums.flow }),
-        p_r = define_masked("flow_control_128.p_r", "P(R)", "UINT8", {
-            mask = 0xFE, step = 1, doc = "The number of the next data packet that the sender expects.",
+        flow = define_field("flow_control_128.flow", "Flow", "UINT8", { names = enums.flow }),
+        p_r = define_bit_field("flow_control_128.p_r", "P(R)", "UINT8", {
+            mask = 0xFE, new_bytes = 1, doc = "The number of the next data packet that the sender expects.",
         }),
-        reserved = define_masked("flow_control_128.reserved", "reserved", "BOOLEAN", { mask = 0x01, display = 8 }),
+        reserved = define_bit_field("flow_control_128.reserved", "reserved", "BOOLEAN", {
+            mask = 0x01, display = 8,
+        }),
     }
     local runs = {
-        p_r = define_run({ f.p_r, f.reserved }),
+        from_p_r = define_run({ f.p_r, f.reserved }),
     }
-    types.flow_control_128 = define_type({ label = "Flow control, modulo 128", items = 5, size = 2 })
+    types.flow_control_128 = define_type({ label = "Flow control, modulo 128", max_items = 5, size = 2 })
 
     function types.flow_control_128.read(stream, tree)
         local self = setmetatable({ flow = nil, p_r = nil, _summary = nil }, types.flow_control_128)
@@ -1178,7 +1199,7 @@ do -- xot::flow_control_128
             end
         end
         do
-            local data, at = read_run(stream, tree, runs.p_r)
+            local data, at = read_run(stream, tree, runs.from_p_r)
             self.p_r = floor(byte(data, at + 1) / 0x02)
         end
         return self
@@ -1189,12 +1210,12 @@ do -- xot::flow_control_128
     end
 end
 
-do -- xot::interrupt
+do -- xot::interrupt: Interrupt
     local f = {
-        identifier = define("interrupt.identifier", "Identifier", "BYTES"),
-        user_data = define("interrupt.user_data", "User data", "BYTES", { doc = "From 1 to 32 bytes." }),
+        identifier = define_field("interrupt.identifier", "Identifier", "BYTES"),
+        user_data = define_field("interrupt.user_data", "User data", "BYTES", { doc = "From 1 to 32 bytes." }),
     }
-    types.interrupt = define_type({ label = "Interrupt", items = 4 })
+    types.interrupt = define_type({ label = "Interrupt", max_items = 4 })
 
     function types.interrupt.read(stream, tree)
         local self = setmetatable({ user_data = nil, _summary = nil }, types.interrupt)
@@ -1211,11 +1232,11 @@ do -- xot::interrupt
     end
 end
 
-do -- xot::interrupt_confirmation
+do -- xot::interrupt_confirmation: Interrupt confirmation
     local f = {
-        identifier = define("interrupt_confirmation.identifier", "Identifier", "BYTES"),
+        identifier = define_field("interrupt_confirmation.identifier", "Identifier", "BYTES"),
     }
-    types.interrupt_confirmation = define_type({ label = "Interrupt confirmation", items = 3, size = 1, is_trim = true })
+    types.interrupt_confirmation = define_type({ label = "Interrupt confirmation", max_items = 3, size = 1, is_summary_trimmed = true })
 
     function types.interrupt_confirmation.read(stream, tree)
         do
@@ -1229,12 +1250,12 @@ do -- xot::interrupt_confirmation
     end
 end
 
-do -- xot::call_request
+do -- xot::call_request: Call request
     local f = {
-        identifier = define("call_request.identifier", "Identifier", "BYTES"),
-        call = define("call_request.call", "Call", "NONE"),
+        identifier = define_field("call_request.identifier", "Identifier", "BYTES"),
+        call = define_field("call_request.call", "Call", "NONE"),
     }
-    types.call_request = define_type({ label = "Call request", items = 4 })
+    types.call_request = define_type({ label = "Call request", max_items = 4 })
 
     function types.call_request.read(stream, tree, parent)
         local self = setmetatable({ _parent = parent, call = nil, _summary = nil }, types.call_request)
@@ -1242,7 +1263,7 @@ do -- xot::call_request
             local value, item = bytes(stream, tree, f.identifier, 1)
             if value ~= "\x0B" then invalid(item, "Identifier", "must be 0b", show_bytes(value)) end
         end
-        self.call = nested(stream, tree, f.call, types.call, self._parent.q)
+        self.call = nested_type(stream, tree, f.call, types.call, self._parent.q)
         return self
     end
 
@@ -1251,12 +1272,12 @@ do -- xot::call_request
     end
 end
 
-do -- xot::call_accepted
+do -- xot::call_accepted: Call accepted
     local f = {
-        identifier = define("call_accepted.identifier", "Identifier", "BYTES"),
-        call = define("call_accepted.call", "Call", "NONE", { doc = "May be left out." }),
+        identifier = define_field("call_accepted.identifier", "Identifier", "BYTES"),
+        call = define_field("call_accepted.call", "Call", "NONE", { doc = "May be left out." }),
     }
-    types.call_accepted = define_type({ label = "Call accepted", items = 4 })
+    types.call_accepted = define_type({ label = "Call accepted", max_items = 4 })
 
     function types.call_accepted.read(stream, tree, parent)
         local self = setmetatable({
@@ -1267,7 +1288,7 @@ do -- xot::call_accepted
             if value ~= "\x0F" then invalid(item, "Identifier", "must be 0f", show_bytes(value)) end
         end
         if not at_end(self._io) then
-            self.call = nested(stream, tree, f.call, types.call, self._parent.q)
+            self.call = nested_type(stream, tree, f.call, types.call, self._parent.q)
         end
         return self
     end
@@ -1277,17 +1298,17 @@ do -- xot::call_accepted
     end
 end
 
-do -- xot::clear_request
+do -- xot::clear_request: Clear request
     local f = {
-        identifier = define("clear_request.identifier", "Identifier", "BYTES"),
-        cause = define("clear_request.cause", "Cause", "UINT8", { names = enums.clear_cause }),
-        diagnostic = define("clear_request.diagnostic", "Diagnostic", "UINT8", {
+        identifier = define_field("clear_request.identifier", "Identifier", "BYTES"),
+        cause = define_field("clear_request.cause", "Cause", "UINT8", { names = enums.clear_cause }),
+        diagnostic = define_field("clear_request.diagnostic", "Diagnostic", "UINT8", {
             names = enums.diagnostic,
             doc = "May be left out, but Wireshark's own dissector then marks the packet as malformed.",
         }),
-        call = define("clear_request.call", "Call", "NONE", { doc = "May be left out." }),
+        call = define_field("clear_request.call", "Call", "NONE", { doc = "May be left out." }),
     }
-    types.clear_request = define_type({ label = "Clear request", items = 6 })
+    types.clear_request = define_type({ label = "Clear request", max_items = 6 })
 
     function types.clear_request.read(stream, tree, parent)
         local self = setmetatable({
@@ -1302,22 +1323,23 @@ do -- xot::clear_request
             self.diagnostic = u1(stream, tree, f.diagnostic)
         end
         if not at_end(self._io) then
-            nested(stream, tree, f.call, types.call, self._parent.q)
+            nested_type(stream, tree, f.call, types.call, self._parent.q)
         end
         return self
     end
 
     function types.clear_request.summary(self)
-        return "Clear request: " .. show_enum(self.cause, enums.clear_cause) .. "; " .. show_enum(self.diagnostic, enums.diagnostic)
+        return "Clear request: " .. show_enum(self.cause, enums.clear_cause) .. "; "
+            .. show_enum(self.diagnostic, enums.diagnostic)
     end
 end
 
-do -- xot::clear_confirmation
+do -- xot::clear_confirmation: Clear confirmation
     local f = {
-        identifier = define("clear_confirmation.identifier", "Identifier", "BYTES"),
-        call = define("clear_confirmation.call", "Call", "NONE", { doc = "May be left out." }),
+        identifier = define_field("clear_confirmation.identifier", "Identifier", "BYTES"),
+        call = define_field("clear_confirmation.call", "Call", "NONE", { doc = "May be left out." }),
     }
-    types.clear_confirmation = define_type({ label = "Clear confirmation", items = 4, is_trim = true })
+    types.clear_confirmation = define_type({ label = "Clear confirmation", max_items = 4, is_summary_trimmed = true })
 
     function types.clear_confirmation.read(stream, tree, parent)
         local self = setmetatable({ _parent = parent, _io = stream, _summary = nil }, types.clear_confirmation)
@@ -1326,7 +1348,7 @@ do -- xot::clear_confirmation
             if value ~= "\x17" then invalid(item, "Identifier", "must be 17", show_bytes(value)) end
         end
         if not at_end(self._io) then
-            nested(stream, tree, f.call, types.call, self._parent.q)
+            nested_type(stream, tree, f.call, types.call, self._parent.q)
         end
         return self
     end
@@ -1336,17 +1358,19 @@ do -- xot::clear_confirmation
     end
 end
 
-do -- xot::call
+do -- xot::call: Call
     local f = {
-        addresses = define("call.addresses", "Addresses", "NONE"),
-        long_addresses = define("call.long_addresses", "Long addresses", "NONE"),
-        facilities_length = define("call.facilities_length", "Facilities length", "UINT8", { unit = "bytes" }),
-        facilities = define("call.facilities", "Facilities", "NONE"),
-        user_data = define("call.user_data", "User data", "BYTES", {
+        addresses = define_field("call.addresses", "Addresses", "NONE"),
+        long_addresses = define_field("call.long_addresses", "Long addresses", "NONE"),
+        facilities_length = define_field("call.facilities_length", "Facilities length", "UINT8", {
+            unit = "bytes",
+        }),
+        facilities = define_field("call.facilities", "Facilities", "NONE"),
+        user_data = define_field("call.user_data", "User data", "BYTES", {
             doc = "Its first byte usually names the protocol of the call.",
         }),
     }
-    types.call = define_type({ label = "Call", items = 8 })
+    types.call = define_type({ label = "Call", max_items = 8 })
 
     function types.call.read(stream, tree, long_format_)
         local self = setmetatable({
@@ -1354,124 +1378,129 @@ do -- xot::call
             _summary = nil,
         }, types.call)
         if not self.long_format then
-            self.addresses = nested(stream, tree, f.addresses, types.addresses)
+            self.addresses = nested_type(stream, tree, f.addresses, types.addresses)
         end
         if self.long_format then
-            self.long_addresses = nested(stream, tree, f.long_addresses, types.long_addresses)
+            self.long_addresses = nested_type(stream, tree, f.long_addresses, types.long_addresses)
         end
         self.facilities_length = u1(stream, tree, f.facilities_length)
-        self.facilities = framed(sized_or_cut(stream, tree, f.facilities, self.facilities_length), tree, f.facilities, types.facilities)
+        self.facilities = framed_type(sized_or_cut(stream, tree, f.facilities, self.facilities_length), tree, f.facilities, types.facilities)
         all_bytes(stream, tree, f.user_data)
         return self
     end
 
     function types.call.summary(self)
-        return show_struct(self.addresses) .. show_struct(self.long_addresses) .. ", facilities [" .. show_struct(self.facilities) .. "]"
+        return show_struct(self.addresses) .. show_struct(self.long_addresses) .. ", facilities ["
+            .. show_struct(self.facilities) .. "]"
     end
 end
 
-do -- xot::addresses
+do -- xot::addresses: Addresses
     local f = {
-        calling_length = define_masked("addresses.calling_length", "Calling address length", "UINT8", {
-            mask = 0xF0, step = 1,
+        calling_length = define_bit_field("addresses.calling_length", "Calling address length", "UINT8", {
+            mask = 0xF0, new_bytes = 1,
         }),
-        called_length = define_masked("addresses.called_length", "Called address length", "UINT8", { mask = 0x0F }),
-        called = define("addresses.called", "Called address digit", "UINT8"),
-        calling = define("addresses.calling", "Calling address digit", "UINT8"),
-        reserved = define("addresses.reserved", "reserved", "UINT8", {
+        called_length = define_bit_field("addresses.called_length", "Called address length", "UINT8", {
+            mask = 0x0F,
+        }),
+        called = define_field("addresses.called", "Called address digit", "UINT8"),
+        calling = define_field("addresses.calling", "Calling address digit", "UINT8"),
+        reserved = define_field("addresses.reserved", "reserved", "UINT8", {
             doc = "Fills the last byte after an odd number of digits.",
         }),
     }
     local runs = {
-        calling_length = define_run({ f.calling_length, f.called_length }),
+        from_calling_length = define_run({ f.calling_length, f.called_length }),
     }
-    types.addresses = define_type({ label = "Addresses", items = 7, is_trim = true })
+    types.addresses = define_type({ label = "Addresses", max_items = 7, is_summary_trimmed = true })
 
     function types.addresses.read(stream, tree)
         local self = setmetatable({
             calling_length = nil, called_length = nil, called = nil, calling = nil, _summary = nil,
         }, types.addresses)
         do
-            local data, at = read_run(stream, tree, runs.calling_length)
+            local data, at = read_run(stream, tree, runs.from_calling_length)
             local word = byte(data, at + 1)
             self.calling_length = floor(word / 0x10)
             self.called_length = word % 0x10
         end
         self.called = { n = 0 }
         for _ in each(self.called_length) do
-            push(self.called, bits(stream, tree, f.called, 4, BIG_ENDIAN, tonumber))
+            push(self.called, loose_bits(stream, tree, f.called, 4, BIG_ENDIAN, tonumber))
         end
         self.calling = { n = 0 }
         for _ in each(self.calling_length) do
-            push(self.calling, bits(stream, tree, f.calling, 4, BIG_ENDIAN, tonumber))
+            push(self.calling, loose_bits(stream, tree, f.calling, 4, BIG_ENDIAN, tonumber))
         end
         if (self.called_length + self.calling_length) % 2 == 1 then
-            bits(stream, tree, f.reserved, 4, BIG_ENDIAN, tonumber)
+            loose_bits(stream, tree, f.reserved, 4, BIG_ENDIAN, tonumber)
         end
         stream.spare_at = false
         return self
     end
 
     function types.addresses.summary(self)
-        return "from [" .. show_list(self.calling, show_integer) .. "] to [" .. show_list(self.called, show_integer) .. "]"
+        return "from [" .. show_list(self.calling, show_integer) .. "] to [" .. show_list(self.called, show_integer)
+            .. "]"
     end
 end
 
-do -- xot::long_addresses
+do -- xot::long_addresses: Long addresses
     local f = {
-        called_length = define("long_addresses.called_length", "Called address length", "UINT8"),
-        calling_length = define("long_addresses.calling_length", "Calling address length", "UINT8"),
-        called = define("long_addresses.called", "Called address digit", "UINT8"),
-        calling = define("long_addresses.calling", "Calling address digit", "UINT8"),
-        reserved = define("long_addresses.reserved", "reserved", "UINT8", {
+        called_length = define_field("long_addresses.called_length", "Called address length", "UINT8"),
+        calling_length = define_field("long_addresses.calling_length", "Calling address length", "UINT8"),
+        called = define_field("long_addresses.called", "Called address digit", "UINT8"),
+        calling = define_field("long_addresses.calling", "Calling address digit", "UINT8"),
+        reserved = define_field("long_addresses.reserved", "reserved", "UINT8", {
             doc = "Fills the last byte after an odd number of digits.",
         }),
     }
     local runs = {
-        called_length = define_run({ f.called_length, f.calling_length }),
+        from_called_length = define_run({ f.called_length, f.calling_length }),
     }
-    types.long_addresses = define_type({ label = "Long addresses", items = 7, is_trim = true })
+    types.long_addresses = define_type({ label = "Long addresses", max_items = 7, is_summary_trimmed = true })
 
     function types.long_addresses.read(stream, tree)
         local self = setmetatable({
             called_length = nil, calling_length = nil, called = nil, calling = nil, _summary = nil,
         }, types.long_addresses)
         do
-            local data, at = read_run(stream, tree, runs.called_length)
+            local data, at = read_run(stream, tree, runs.from_called_length)
             self.called_length = byte(data, at + 1)
             self.calling_length = byte(data, at + 2)
         end
         self.called = { n = 0 }
         for _ in each(self.called_length) do
-            push(self.called, bits(stream, tree, f.called, 4, BIG_ENDIAN, tonumber))
+            push(self.called, loose_bits(stream, tree, f.called, 4, BIG_ENDIAN, tonumber))
         end
         self.calling = { n = 0 }
         for _ in each(self.calling_length) do
-            push(self.calling, bits(stream, tree, f.calling, 4, BIG_ENDIAN, tonumber))
+            push(self.calling, loose_bits(stream, tree, f.calling, 4, BIG_ENDIAN, tonumber))
         end
         if (self.called_length + self.calling_length) % 2 == 1 then
-            bits(stream, tree, f.reserved, 4, BIG_ENDIAN, tonumber)
+            loose_bits(stream, tree, f.reserved, 4, BIG_ENDIAN, tonumber)
         end
         stream.spare_at = false
         return self
     end
 
     function types.long_addresses.summary(self)
-        return "from [" .. show_list(self.calling, show_integer) .. "] to [" .. show_list(self.called, show_integer) .. "]"
+        return "from [" .. show_list(self.calling, show_integer) .. "] to [" .. show_list(self.called, show_integer)
+            .. "]"
     end
 end
 
-do -- xot::facilities
+do -- xot::facilities: Facilities
     local f = {
-        entries = define("facilities.entries", "Facility", "NONE"),
+        entries = define_field("facilities.entries", "Facility", "NONE"),
     }
-    types.facilities = define_type({ label = "Facilities", items = 3 })
+    types.facilities = define_type({ label = "Facilities", max_items = 3 })
 
     function types.facilities.read(stream, tree)
         local self = setmetatable({ entries = nil, _summary = nil }, types.facilities)
         self.entries = { n = 0 }
         for _ in until_end(stream) do
-            push(self.entries, nested(stream, tree, f.entries, types.facility))
+            push(self.entries, nested_type(stream, tree, f.entries, types.facility))
         end
         return self
     end
@@ -1481,30 +1510,30 @@ do -- xot::facilities
     end
 end
 
-do -- xot::facility
+do -- xot::facility: Facility
     local f = {
-        code = define("facility.code", "Code", "UINT8", { display = base.HEX }),
-        parameters_PACKET_SIZE = define("facility.parameters.packet_size", "Parameters", "NONE", {
+        code = define_field("facility.code", "Code", "UINT8", { display = base.HEX }),
+        parameters_PACKET_SIZE = define_field("facility.parameters.packet_size", "Parameters", "NONE", {
             doc = "The most user data in a data packet, for each direction, as a power of two.",
         }),
-        parameters_WINDOW_SIZE = define("facility.parameters.window_size", "Parameters", "NONE", {
+        parameters_WINDOW_SIZE = define_field("facility.parameters.window_size", "Parameters", "NONE", {
             doc = "The most data packets that may wait for their acknowledgement, for each direction.",
         }),
-        parameters_OTHER_FACILITY = define("facility.parameters.other_facility", "Parameters", "NONE", {
+        parameters_OTHER_FACILITY = define_field("facility.parameters.other_facility", "Parameters", "NONE", {
             doc = "Parameters that are kept as bytes.",
         }),
     }
-    types.facility = define_type({ label = "Facility", items = 4 })
+    types.facility = define_type({ label = "Facility", max_items = 4 })
 
     function types.facility.read(stream, tree)
         local self = setmetatable({ code = nil, parameters = nil, _summary = nil }, types.facility)
         self.code = u1(stream, tree, f.code)
         if self.code == 0x42 then
-            self.parameters = nested(stream, tree, f.parameters_PACKET_SIZE, types.packet_size)
+            self.parameters = nested_type(stream, tree, f.parameters_PACKET_SIZE, types.packet_size)
         elseif self.code == 0x43 then
-            self.parameters = nested(stream, tree, f.parameters_WINDOW_SIZE, types.window_size)
+            self.parameters = nested_type(stream, tree, f.parameters_WINDOW_SIZE, types.window_size)
         else
-            self.parameters = nested(stream, tree, f.parameters_OTHER_FACILITY, types.other_facility, self)
+            self.parameters = nested_type(stream, tree, f.parameters_OTHER_FACILITY, types.other_facility, self)
         end
         return self
     end
@@ -1514,12 +1543,12 @@ do -- xot::facility
     end
 end
 
-do -- xot::packet_size
+do -- xot::packet_size: Packet size
     local f = {
-        from_called = define("packet_size.from_called", "From the called end", "UINT8"),
-        from_calling = define("packet_size.from_calling", "From the calling end", "UINT8"),
+        from_called = define_field("packet_size.from_called", "From the called end", "UINT8"),
+        from_calling = define_field("packet_size.from_calling", "From the calling end", "UINT8"),
     }
-    types.packet_size = define_type({ label = "Packet size", items = 4, size = 2 })
+    types.packet_size = define_type({ label = "Packet size", max_items = 4, size = 2 })
 
     function types.packet_size.read(stream, tree)
         local self = setmetatable({ from_called = nil, from_calling = nil, _summary = nil }, types.packet_size)
@@ -1543,12 +1572,12 @@ do -- xot::packet_size
     end
 end
 
-do -- xot::window_size
+do -- xot::window_size: Window size
     local f = {
-        from_called = define("window_size.from_called", "From the called end", "UINT8"),
-        from_calling = define("window_size.from_calling", "From the calling end", "UINT8"),
+        from_called = define_field("window_size.from_called", "From the called end", "UINT8"),
+        from_calling = define_field("window_size.from_calling", "From the calling end", "UINT8"),
     }
-    types.window_size = define_type({ label = "Window size", items = 4, size = 2 })
+    types.window_size = define_type({ label = "Window size", max_items = 4, size = 2 })
 
     function types.window_size.read(stream, tree)
         local self = setmetatable({ from_called = nil, from_calling = nil, _summary = nil }, types.window_size)
@@ -1572,12 +1601,12 @@ do -- xot::window_size
     end
 end
 
-do -- xot::other_facility
+do -- xot::other_facility: Other facility
     local f = {
-        length = define("other_facility.length", "Length", "UINT8", { unit = "bytes" }),
-        value = define("other_facility.value", "Value", "BYTES"),
+        length = define_field("other_facility.length", "Length", "UINT8", { unit = "bytes" }),
+        value = define_field("other_facility.value", "Value", "BYTES"),
     }
-    types.other_facility = define_type({ label = "Other facility", items = 4 })
+    types.other_facility = define_type({ label = "Other facility", max_items = 4 })
 
     function types.other_facility.read(stream, tree, parent)
         local self = setmetatable({
@@ -1586,7 +1615,8 @@ do -- xot::other_facility
         if self._parent.code >= 0xC0 then
             self.length = u1(stream, tree, f.length)
         end
-        self.value = bytes(stream, tree, f.value, (self._parent.code >= 0xC0 and { self.length } or { floor(self._parent.code / 0x40) + 1 })[1])
+        self.value = bytes(stream, tree, f.value, (self._parent.code >= 0xC0 and { self.length }
+            or { floor(self._parent.code / 0x40) + 1 })[1])
         return self
     end
 
@@ -1595,16 +1625,16 @@ do -- xot::other_facility
     end
 end
 
-do -- xot::reset_request
+do -- xot::reset_request: Reset request
     local f = {
-        identifier = define("reset_request.identifier", "Identifier", "BYTES"),
-        cause = define("reset_request.cause", "Cause", "UINT8", { names = enums.reset_cause }),
-        diagnostic = define("reset_request.diagnostic", "Diagnostic", "UINT8", {
+        identifier = define_field("reset_request.identifier", "Identifier", "BYTES"),
+        cause = define_field("reset_request.cause", "Cause", "UINT8", { names = enums.reset_cause }),
+        diagnostic = define_field("reset_request.diagnostic", "Diagnostic", "UINT8", {
             names = enums.diagnostic,
             doc = "May be left out, but Wireshark's own dissector then marks the packet as malformed.",
         }),
     }
-    types.reset_request = define_type({ label = "Reset request", items = 5 })
+    types.reset_request = define_type({ label = "Reset request", max_items = 5 })
 
     function types.reset_request.read(stream, tree)
         local self = setmetatable({
@@ -1622,15 +1652,16 @@ do -- xot::reset_request
     end
 
     function types.reset_request.summary(self)
-        return "Reset request: " .. show_enum(self.cause, enums.reset_cause) .. "; " .. show_enum(self.diagnostic, enums.diagnostic)
+        return "Reset request: " .. show_enum(self.cause, enums.reset_cause) .. "; "
+            .. show_enum(self.diagnostic, enums.diagnostic)
     end
 end
 
-do -- xot::reset_confirmation
+do -- xot::reset_confirmation: Reset confirmation
     local f = {
-        identifier = define("reset_confirmation.identifier", "Identifier", "BYTES"),
+        identifier = define_field("reset_confirmation.identifier", "Identifier", "BYTES"),
     }
-    types.reset_confirmation = define_type({ label = "Reset confirmation", items = 3, size = 1, is_trim = true })
+    types.reset_confirmation = define_type({ label = "Reset confirmation", max_items = 3, size = 1, is_summary_trimmed = true })
 
     function types.reset_confirmation.read(stream, tree)
         do
@@ -1644,16 +1675,16 @@ do -- xot::reset_confirmation
     end
 end
 
-do -- xot::restart_request
+do -- xot::restart_request: Restart request
     local f = {
-        identifier = define("restart_request.identifier", "Identifier", "BYTES"),
-        cause = define("restart_request.cause", "Cause", "UINT8", { names = enums.restart_cause }),
-        diagnostic = define("restart_request.diagnostic", "Diagnostic", "UINT8", {
+        identifier = define_field("restart_request.identifier", "Identifier", "BYTES"),
+        cause = define_field("restart_request.cause", "Cause", "UINT8", { names = enums.restart_cause }),
+        diagnostic = define_field("restart_request.diagnostic", "Diagnostic", "UINT8", {
             names = enums.diagnostic,
             doc = "May be left out, but Wireshark's own dissector then marks the packet as malformed.",
         }),
     }
-    types.restart_request = define_type({ label = "Restart request", items = 5 })
+    types.restart_request = define_type({ label = "Restart request", max_items = 5 })
 
     function types.restart_request.read(stream, tree)
         local self = setmetatable({
@@ -1671,15 +1702,16 @@ do -- xot::restart_request
     end
 
     function types.restart_request.summary(self)
-        return "Restart request: " .. show_enum(self.cause, enums.restart_cause) .. "; " .. show_enum(self.diagnostic, enums.diagnostic)
+        return "Restart request: " .. show_enum(self.cause, enums.restart_cause) .. "; "
+            .. show_enum(self.diagnostic, enums.diagnostic)
     end
 end
 
-do -- xot::restart_confirmation
+do -- xot::restart_confirmation: Restart confirmation
     local f = {
-        identifier = define("restart_confirmation.identifier", "Identifier", "BYTES"),
+        identifier = define_field("restart_confirmation.identifier", "Identifier", "BYTES"),
     }
-    types.restart_confirmation = define_type({ label = "Restart confirmation", items = 3, size = 1, is_trim = true })
+    types.restart_confirmation = define_type({ label = "Restart confirmation", max_items = 3, size = 1, is_summary_trimmed = true })
 
     function types.restart_confirmation.read(stream, tree)
         do
@@ -1693,15 +1725,17 @@ do -- xot::restart_confirmation
     end
 end
 
-do -- xot::diagnostic_report
+do -- xot::diagnostic_report: Diagnostic packet
     local f = {
-        identifier = define("diagnostic_report.identifier", "Identifier", "BYTES"),
-        diagnostic = define("diagnostic_report.diagnostic", "Diagnostic", "UINT8", { names = enums.diagnostic }),
-        explanation = define("diagnostic_report.explanation", "Explanation", "BYTES", {
+        identifier = define_field("diagnostic_report.identifier", "Identifier", "BYTES"),
+        diagnostic = define_field("diagnostic_report.diagnostic", "Diagnostic", "UINT8", {
+            names = enums.diagnostic,
+        }),
+        explanation = define_field("diagnostic_report.explanation", "Explanation", "BYTES", {
             doc = "Usually the start of the packet at fault.",
         }),
     }
-    types.diagnostic_report = define_type({ label = "Diagnostic packet", items = 5 })
+    types.diagnostic_report = define_type({ label = "Diagnostic packet", max_items = 5 })
 
     function types.diagnostic_report.read(stream, tree)
         local self = setmetatable({ diagnostic = nil, _summary = nil }, types.diagnostic_report)
@@ -1719,12 +1753,12 @@ do -- xot::diagnostic_report
     end
 end
 
-do -- xot::other_packet
+do -- xot::other_packet: Other packet
     local f = {
-        packet_type = define("other_packet.packet_type", "Packet type", "UINT8", { display = base.HEX }),
-        content = define("other_packet.content", "Content", "BYTES"),
+        packet_type = define_field("other_packet.packet_type", "Packet type", "UINT8", { display = base.HEX }),
+        content = define_field("other_packet.content", "Content", "BYTES"),
     }
-    types.other_packet = define_type({ label = "Other packet", items = 4 })
+    types.other_packet = define_type({ label = "Other packet", max_items = 4 })
 
     function types.other_packet.read(stream, tree)
         local self = setmetatable({ packet_type = nil, _summary = nil }, types.other_packet)
@@ -1743,7 +1777,7 @@ end
 types._top = types.xot
 
 -- After noise or damage: the bytes that a message starts with, and how many good ones in a row are no chance.
-types._top.magic, types._top.run = "", 2
+types._top.magic, types._top.good_in_a_row = "", 2
 
 -- `separator` is given where a segment may hold several messages.
 local function show_message(tvb, data, offset, pinfo, tree, separator)

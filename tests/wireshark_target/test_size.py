@@ -11,7 +11,7 @@ FIELDS = "seq: [{id: kind, type: u1}, {id: level, type: u2}, {id: crc, type: u2%
 CRC = ", -checksum: {algorithm: crc, polynomial: 0x1021, initial: 0xffff}"
 
 
-@pytest.mark.parametrize(("checksum", "most"), [("", 490), (CRC, 620)])
+@pytest.mark.parametrize(("checksum", "most"), [("", 500), (CRC, 630)])
 def test_three_fields(tmp_path, checksum, most):
     lua = script(tmp_path, "x", FIELDS % checksum)
     assert len(lua.read_text().splitlines()) <= most

@@ -1,5 +1,6 @@
 """The Wireshark target: one Lua file that runs on Lua 5.2 and 5.4 and needs nothing else."""
 
+import re
 import zlib
 
 from railspec import model as m
@@ -41,7 +42,7 @@ _GLOBALS = frozenset(
 def render(spec: m.Spec) -> dict[str, str]:
     protocol.check_name(spec)
     catalogue = Catalogue(spec, ExpressionPrinter(spec))
-    body = _body(catalogue)
+    body = "\n".join(line for long in _body(catalogue).split("\n") for line in lua.wrapped(long))
     support = library.support_for(body, _features(catalogue))
     title = lua.one_line(spec.title) or spec.id
     text = _template(
@@ -57,7 +58,15 @@ def render(spec: m.Spec) -> dict[str, str]:
         support=support,
         body=body,
     )
-    return {f"{spec.id}.lua": text + "\n"}
+    return {f"{spec.id}.lua": _with_line_numbers(text) + "\n"}
+
+
+def _with_line_numbers(text: str) -> str:
+    """Completes the list of contents, which has a line `-- @SECTION: ...` for each section."""
+    lines = text.split("\n")
+    return re.sub(
+        r"(?m)^-- @(\w+)", lambda at: f"-- line {lines.index(f'---- {at[1]} ----') + 1}, {at[1]}", text
+    )
 
 
 def _features(catalogue: Catalogue) -> frozenset[str]:

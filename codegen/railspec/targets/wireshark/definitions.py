@@ -38,7 +38,7 @@ def _call(
     options = {
         "case": lua.label(shown.case.docs.label) if shown.case and not shown.case.summary else None,
         "mask": mask and lua.number(mask.bits, hexadecimal=True),
-        "step": mask and mask.step or None,
+        "new_bytes": mask and mask.step or None,
         "little": "true" if mask and mask.little else None,
         **extra,
         **_looks(printer, shown),
@@ -46,7 +46,7 @@ def _call(
         "doc": lua.quote(doc) if doc and shown.part not in ("big", "int", "name") else None,
     }
     printer.features.update(feature for option, feature in _FEATURES.items() if option in options)
-    function = "define_masked" if mask else "define"
+    function = "define_bit_field" if mask else "define_field"
     return f'{function}("{shown.name}", {lua.label(title)}, "{shown.ftype}"', options
 
 
@@ -92,7 +92,7 @@ def _meaning(printer: ExpressionPrinter, shown: Shown, decimal: bool) -> dict[st
     if isinstance(type, m.EnumType):
         return _names(printer, shown, type)
     if member.scale is not None:
-        suffix = f'" " .. {unit}' if unit else '""'
+        suffix = lua.quote(f" {lua.one_line(member.unit) or '?'}" if member.unit else "")
         return {"note": lua.call("scaled", suffix, *scaling(member.scale, member.bias))}
     if unit:
         return {"unit": unit} if decimal else {"note": lua.call("in_unit", unit)}

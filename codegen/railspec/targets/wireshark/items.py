@@ -184,11 +184,11 @@ class FieldPrinter:
                 return lua.call(f"f{layout.size}", *arguments, _order(layout.order))
             case m.Bits():
                 if self.catalogue.reference(self.struct, self.field, layout).mask:
-                    return lua.call("masked", *arguments, "SHARED" if self.same_bytes else None)
+                    return lua.call("bit_field", *arguments, "SAME_BYTES" if self.same_bytes else None)
                 parse = "tonumber" if layout.width <= 52 else "parse_integer"
                 parse = "is_set" if isinstance(self.field.item_type, m.BoolType) else parse
                 unread = layout.slot and unread_before(layout, layout.slot)
-                return lua.call("bits", *arguments, layout.width, _order(layout.order), parse, unread)
+                return lua.call("loose_bits", *arguments, layout.width, _order(layout.order), parse, unread)
             case m.Blob():
                 return lua.call("bytes" if size else "all_bytes", *arguments, size)
             case m.Text():
@@ -199,7 +199,7 @@ class FieldPrinter:
                 return lua.call("decimal" if size else "all_decimal", *arguments, parse, size)
             case m.Nested():
                 kind = lua.member("types", self.spec.types[layout.key].unique_name)
-                parts = ("framed" if whole else "nested", *arguments, kind, *self.given(layout))
+                parts = ("framed_type" if whole else "nested_type", *arguments, kind, *self.given(layout))
                 return (
                     lua.call("imported", *parts)
                     if layout.foreign and self.traits.needs_root

@@ -76,7 +76,7 @@ def preferences(printer: ExpressionPrinter) -> Iterator[tuple[str, str]]:
         if (way := printer.spec.direction) and way.parameter == parameter.name:
             assert parameter.default
             value = lua.call(
-                "by_way", value, *map(printer, (parameter.default, way.to_server, way.to_client))
+                "by_direction", value, *map(printer, (parameter.default, way.to_server, way.to_client))
             )
         title, doc = (
             lua.label(parameter.docs.label, parameter.name),

@@ -21,11 +21,11 @@ class Run:
 
     @property
     def name(self) -> str:
-        return self.fields[0].member.name
+        return f"from_{self.fields[0].member.name}"
 
     def definition(self) -> list[str]:
         rows = lua.filled(lua.member("f", shown.key) for shown in self.fields)
-        opening = f"{lua.key(self.name)} = define_run({{"
+        opening = f"{self.name} = define_run({{"
         return lua.block(opening, rows, "}),") if rows[1:] else [f"{opening} {rows[0][:-1]} }}),"]
 
     def assignments(self, is_kept: Callable[[m.Field], bool]) -> list[str]:
@@ -104,9 +104,9 @@ def _word(shown: Shown, offset: int) -> str:
     order = "LITTLE_ENDIAN" if _is_little(shown) else "BIG_ENDIAN"
     return {
         1: f"byte(data, {at(offset + 1)})",
-        2: f"half_word_at(data, {at(offset)}, {order})",
+        2: f"u2_at(data, {at(offset)}, {order})",
         3: f"unsigned(data, {at(offset)}, 3, {order})",
-        4: f"word_at(data, {at(offset)}, {order})",
+        4: f"u4_at(data, {at(offset)}, {order})",
     }[size]
 
 

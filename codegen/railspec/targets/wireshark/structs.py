@@ -49,11 +49,11 @@ class StructPrinter:
         summary = summary_of(self.spec, struct)
         traits = {
             "label": lua.label(struct.docs.label, struct.unique_name),
-            "items": len(struct.members) + 2,
+            "max_items": len(struct.members) + 2,
             "size": struct.width // 8 if struct.width is not None and struct.width % 8 == 0 else None,
             "shares_bits": "true" if struct.shares_bits else None,
             "recursive": "true" if struct.recursive else None,
-            "is_trim": "true" if is_trim(summary) else None,
+            "is_summary_trimmed": "true" if is_trim(summary) else None,
         }
         given = inputs(self.traits, struct).values()
         paragraphs = [
@@ -74,7 +74,9 @@ class StructPrinter:
                 _function(struct, "summary", ["self"], [f"return {template(self.print, summary)}"])
             )
         lines = [line for paragraph in paragraphs for line in ["", *paragraph]]
-        return lua.block(f"do -- {struct.key}", lines[1:])
+        title = lua.one_line(struct.docs.label)
+        heading = f"{struct.key}: {title}" if title and title != struct.unique_name else struct.key
+        return lua.block(f"do -- {heading}", lines[1:])
 
     def steps(self, struct: m.Struct, schedule: Schedule) -> Iterator[Step]:
         checksums, due = Checksums(self.print, struct), defaultdict(list)
@@ -142,10 +144,10 @@ class StructPrinter:
             shown = self.catalogue.of(struct, instance)[0]
             arguments = ("stream", "tree", lua.member("f", shown.key))
             if shown.mask:
-                line = lua.call("masked", *arguments)
+                line = lua.call("bit_field", *arguments)
             else:
                 place = "SAME_BYTES" if size and size == last else size
-                line = lua.call("derived", *arguments, place, self.print(instance.value))
+                line = lua.call("put_derived", *arguments, place, self.print(instance.value))
             last = size if size == last or not instance.condition else None
             line = f"{lua.member('self', instance.name)} = {line}" if self.is_kept(struct, instance) else line
             yield in_run(self.catalogue, struct, instance), self.conditional(instance, [line])
@@ -158,7 +160,7 @@ class StructPrinter:
         return [*start, *lines, "return self"] if start else lines
 
     def run(self, struct: m.Struct, run: Run) -> list[str]:
-        call = lua.call("read_run", "stream", "tree", lua.member("runs", run.name))
+        call = lua.call("read_run", "stream", "tree", f"runs.{run.name}")
         kept = run.assignments(lambda member: self.is_kept(struct, member))
         return lua.block("do", [f"local data, at = {call}", *kept]) if kept else [call]
 
@@ -168,7 +170,7 @@ class StructPrinter:
             **inputs(self.traits, struct),
             "_root": "root_value" if "_root" in struct.links else None,
             "_io": "stream" if lazy or "_io" in struct.links else None,
-            "_place": "here(tree)" if any(instance.layout for instance in lazy) else None,
+            "_place": "place_of(tree)" if any(instance.layout for instance in lazy) else None,
         }
         entries |= {
             field.name: "nil" for field in struct.fields + struct.instances if self.is_kept(struct, field)
@@ -208,7 +210,7 @@ class StructPrinter:
             body = [f"return {self.print(field.value)}"]
             shown = [lua.member("f", s.key) for s in self.catalogue.of(struct, field)] or ["nil"]
             offset, size = source_of(self.print.facts, struct, field.value)
-            opening = f'computed({kind}, "{field.name}", {shown[0]}, {offset}, {size}, '
+            opening = f'value_instance({kind}, "{field.name}", {shown[0]}, {offset}, {size}, '
         else:
             stream = self.print(field.stream) if field.stream else "self._io"
             if field.position:
@@ -223,7 +225,10 @@ class StructPrinter:
                 body = [f"local {body[0]}", *body[1:], "return result"]
             else:
                 body = ["local result", *body, "return result"]
-            body, opening = [f"local stream = {stream}", *body], f'placed({kind}, "{field.name}", '
+            body, opening = (
+                [f"local stream = {stream}", *body],
+                f'positional_instance({kind}, "{field.name}", ',
+            )
         body = self.conditional(field, body)
         return lua.block(f"{opening}function({lua.parameters(['self', 'tree'], body)})", body, "end)")
 

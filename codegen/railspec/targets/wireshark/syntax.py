@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 
 LINE_LENGTH = 120
 _ROOM = LINE_LENGTH - 12
@@ -13,6 +14,9 @@ KEYWORDS = frozenset(
 )
 _ESCAPES = {'"': '\\"', "\\": "\\\\", "\n": "\\n", "\t": "\\t"}
 _STRING_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*"|--\[\[.*?\]\]|--.*')
+_JOINS = (" or ", " and ", " .. ", " + ")
+"""Where a long line may be broken, the loosest first."""
+_CHAIN_PART = re.compile("|".join([_STRING_OR_COMMENT.pattern, *map(re.escape, [*"(){}[]", *_JOINS])]))
 _NAME = re.compile(r"(?<![\w:])(?<![^.]\.)[A-Za-z_]\w*\b(?! = )")
 _ASSIGNED = re.compile(r"^ +(\w+) = .*[^,{]$", re.MULTILINE)
 
@@ -109,6 +113,29 @@ def filled(items: Iterable[str]) -> list[str]:
             lines[-1] += f" {item},"
         else:
             lines.append(f"{item},")
+    return lines
+
+
+def wrapped(line: str) -> list[str]:
+    """Breaks a long line at its loosest operator: at each `or`, and at any other where it must."""
+    if len(line) <= LINE_LENGTH:
+        return [line]
+    depth, breaks = 0, []
+    for part in _CHAIN_PART.finditer(line):
+        depth += (part[0] in "({[") - (part[0] in ")}]")
+        if part[0] in _JOINS:
+            breaks.append((depth, _JOINS.index(part[0]), part.start()))
+    if not breaks:
+        return [line]
+    loosest = min(breaks)[:2]
+    cuts = [at for *kind, at in breaks if tuple(kind) == loosest]
+    first, *rest = (line[start:end] for start, end in pairwise([0, *cuts, len(line)]))
+    lines, margin = [first], " " * (len(line) - len(line.lstrip()) + 4)
+    for piece in rest:
+        if not piece.startswith(" or ") and len(lines[-1] + piece) <= LINE_LENGTH:
+            lines[-1] += piece
+        else:
+            lines.append(margin + piece[1:])
     return lines
 
 

@@ -1,21 +1,18 @@
--- A bit field at a fixed place in up to four bytes. `step` is how many of them it is the first to read.
-local function define_masked(name, label, ftype, field)
-    define(name, label, ftype, field)
+-- A bit field at a fixed place in up to four bytes. `new_bytes` is how many of them it is the first to read.
+local function define_bit_field(name, label, ftype, field)
+    define_field(name, label, ftype, field)
     local mask, low = field.mask, 1
     while floor(mask / low) % 2 == 0 do low = low * 2 end
     field.size = floor((ftype == "BOOLEAN" and field.display or field.width) / 8)
     field.low, field.span = low, floor(mask / low) + 1
-    field.step = field.step or 0
+    field.new_bytes = field.new_bytes or 0
     if ftype == "BOOLEAN" then field.truth = true end
     return field
 end
 
--- For a bit field in the same bytes as the item before it.
-local SHARED = true
-
-local function masked(stream, tree, field, shared)
-    local size, little, low, ending = field.size, field.little, field.low, stream.pos + field.step
-    if ending > stream.limit then run_out(stream, tree, field, field.step) end
+local function bit_field(stream, tree, field, same_bytes)
+    local size, little, low, ending = field.size, field.little, field.low, stream.pos + field.new_bytes
+    if ending > stream.limit then run_out(stream, tree, field, field.new_bytes) end
     stream.pos = ending
     local word, second = byte(stream.data, ending - size + 1, ending)
     if size == 2 then
@@ -24,9 +21,9 @@ local function masked(stream, tree, field, shared)
         word = unsigned(stream.data, ending - size, size, little)
     end
     local value = (word - word % low) / low % field.span
-    if not shared then last_range = pen.range(stream.tvb, ending - size, size) end
-    local item = (little and pen.add_le or pen.add)(tree, field.id, last_range)
-    if field.note then pen.append(item, field.note(value)) end
+    if not same_bytes then last_range = output.range(stream.tvb, ending - size, size) end
+    local item = (little and output.add_le or output.add)(tree, field.id, last_range)
+    if field.note then output.append(item, field.note(value)) end
     if field.truth then return value ~= 0, item end
     return value, item
 end
@@ -44,7 +41,7 @@ local BINARY = setmetatable({}, {
 
 -- Any other bit field. `count` is how many bits of the last byte are unread, where the spec fixes that;
 -- otherwise they are in `stream.spare`, as a string of 0 and 1, as long as the stream is at `spare_at`.
-local function bits(stream, tree, field, width, little, parse, count)
+local function loose_bits(stream, tree, field, width, little, parse, count)
     local spare = stream.spare_at == stream.pos and stream.spare or ""
     if count then
         spare = count == 0 and "" or BINARY[stream.data:sub(stream.pos, stream.pos)]
@@ -67,7 +64,7 @@ local function bits(stream, tree, field, width, little, parse, count)
     at = spare == "" and at or at - 1
     local value, item = put(stream, tree, field, at, stream.pos - at, parse(own, 2))
     if width > 64 then return value, item end
-    pen.prepend(item, pattern:gsub("....", "%0 ") .. "= ")
+    output.prepend(item, pattern:gsub("....", "%0 ") .. "= ")
     return value, item
 end
 
@@ -86,10 +83,10 @@ local function bit_after(stream, size)
     return bit_position(stream) + size
 end
 
-local SKIPPED_BITS = define("left_over.bits", "Skipped bits", "UINT32")
+local SKIPPED_BITS = define_field("left_over.bits", "Skipped bits", "UINT32")
 
 local function skip_bits(stream, tree, name, last_bit, little)
     local count = last_bit - bit_position(stream)
     if count < 0 then stop(INVALID, name .. " takes " .. count_of(-count, "bit") .. " more than its size", tree) end
-    if count > 0 then bits(stream, tree, SKIPPED_BITS, count, little, string.len) end
+    if count > 0 then loose_bits(stream, tree, SKIPPED_BITS, count, little, string.len) end
 end

@@ -142,12 +142,12 @@ end
 
 local function verify(value, item, name, expected, show)
     if value == nil then return end
-    if value == expected then return pen.append(item, " [correct]") end
-    pen.append(item, " [incorrect, should be " .. show(expected) .. "]")
-    flag(item, BAD_CHECKSUM, name .. " is " .. show(value) .. ", but should be " .. show(expected))
+    if value == expected then return output.append(item, " [correct]") end
+    output.append(item, " [incorrect, should be " .. show(expected) .. "]")
+    mark_fault(item, BAD_CHECKSUM, name .. " is " .. show(value) .. ", but should be " .. show(expected))
 end
 
 -- Only a Python hook knows the algorithm.
 local function not_checked(value, item)
-    if value ~= nil then pen.append(item, " [not checked]") end
+    if value ~= nil then output.append(item, " [not checked]") end
 end

@@ -23,24 +23,24 @@ local function ignore() end
 -- Wireshark aborts a dissection at a million items in the tree.
 local MAX_SHOWN = 400000
 
-local MAX_FLAGS = 1000
+local MAX_FAULTS = 1000
 
 -- The state of the message being read: how many more items it may show, how deep it is in recursive
 -- types, and how many values it has queued and streams it has opened.
-local budget, depth, queued, opened -- luacheck: ignore 231
+local items_left, depth, queued, opened -- luacheck: ignore 231
 
 -- Whether nothing is shown, and whether more messages may follow this one.
-local is_trial, goes_on -- luacheck: ignore 231
+local is_trial, more_may_follow -- luacheck: ignore 231
 
 local top_value, root_value -- luacheck: ignore 231
 
 -- What only some messages have, such as faults and payloads.
 local message = {}
 
--- The tree is drawn with `pen`, which is dry when nobody will look at the fields.
-local pen
+-- Items are added through `output`: TO_TREE, or TO_NOWHERE when nobody will look at the fields.
+local output
 
-local INK = {
+local TO_TREE = {
     add = TreeItem.add,
     add_le = TreeItem.add_le,
     append = TreeItem.append_text,
@@ -50,7 +50,7 @@ local INK = {
     range = Tvb.range,
 }
 
-local DRY = setmetatable({}, {
+local TO_NOWHERE = setmetatable({}, {
     __index = function(tools, name)
         tools[name] = function(tree) return tree end
         return tools[name]
@@ -60,7 +60,7 @@ local DRY = setmetatable({}, {
 -- Equal fields of several types are registered once.
 local fields = {}
 
-local function define(name, label, ftype, field)
+local function define_field(name, label, ftype, field)
     field = field or {}
     local names, display, doc = field.names, field.display, field.doc
     local title, width = field.case and label .. ": " .. field.case or label, tonumber(ftype:match("INT(%d+)")) or 0
@@ -72,7 +72,7 @@ local function define(name, label, ftype, field)
         fields[key], fields[#fields + 1] = id, { id = id, width = width }
     end
     field.id, field.label, field.width, field.doc = fields[key], label, width, nil
-    if field.convert or field.note then field.special = true end -- only with conversions
+    if field.convert or field.note then field.is_converted = true end -- only with conversions
     return field
 end
 
@@ -95,7 +95,7 @@ local function register()
     proto.fields, proto.experts, fields = ids, experts, nil
 end
 
-local LEFT_OVER = define("left_over", "Left-over bytes", "BYTES")
+local LEFT_OVER = define_field("left_over", "Left-over bytes", "BYTES")
 
 local TRUNCATED = define_expert("truncated", "Truncated", "MALFORMED", "ERROR")
 
@@ -121,10 +121,10 @@ local function count_of(number, noun)
 end
 
 -- Marks a fault; reading goes on.
-local function flag(item, kind, detail)
-    message.flaw = message.flaw or kind
-    message.flags = (message.flags or 0) + 1
-    if not is_trial and message.flags <= MAX_FLAGS then
+local function mark_fault(item, kind, detail)
+    message.first_fault = message.first_fault or kind
+    message.faults = (message.faults or 0) + 1
+    if not is_trial and message.faults <= MAX_FAULTS then
         item:add_proto_expert_info(kind.id, kind.title .. ": " .. detail)
     end
 end
@@ -147,26 +147,26 @@ end
 
 local function report(problem, tree)
     if type(problem) == "table" then
-        if not problem.reported then flag(problem.tree or tree, problem.kind, problem.detail) end
+        if not problem.reported then mark_fault(problem.tree or tree, problem.kind, problem.detail) end
         problem.reported = true
     elseif problem:find("stack overflow") or problem:find("not enough memory") then
-        flag(tree, OVER_LIMIT, "instances depend on each other too deeply")
+        mark_fault(tree, OVER_LIMIT, "instances depend on each other too deeply")
     elseif is_absence(problem) then
         local name = problem:match("field '(%l[%w_]*)'")
-        flag(tree, INVALID, name and name .. " is absent" or "an expression needs a value that is absent")
+        mark_fault(tree, INVALID, name and name .. " is absent" or "an expression needs a value that is absent")
     else
-        flag(tree, INVALID, "Dissector fault: " .. problem)
+        mark_fault(tree, INVALID, "Dissector fault: " .. problem)
     end
 end
 
 -- In a `trial`, reading leaves no trace.
 local function begin_message(trial)
-    budget, depth, queued, opened = MAX_SHOWN, 0, 0, 0
+    items_left, depth, queued, opened = MAX_SHOWN, 0, 0, 0
     for key in next, message do message[key] = nil end
     is_trial, top_value, root_value = trial, nil, nil
 end
 
-local function spend(items)
-    budget = budget - items
-    if budget < 0 then stop(OVER_LIMIT, "a message may show " .. MAX_SHOWN .. " items") end
+local function count_items(items)
+    items_left = items_left - items
+    if items_left < 0 then stop(OVER_LIMIT, "a message may show " .. MAX_SHOWN .. " items") end
 end

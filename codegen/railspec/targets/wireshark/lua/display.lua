@@ -81,7 +81,7 @@ local function show_flags(list, first)
     return "{" .. concat(parts, ", ") .. "}"
 end
 
-local function tidy(line)
+local function trim_line(line)
     if #line > 1024 then line = line:sub(1, 1024):gsub("[\xC0-\xFF][\x80-\xBF]*$", "") .. "..." end
     if byte(line) == 32 or byte(line, -1) == 32 then return line:match("^ *(.*[^ ])") or "" end
     return line
@@ -94,7 +94,7 @@ local function show_struct(value)
         local kind = getmetatable(value)
         local summary = kind.summary
         line = summary and summary(value) or kind.label
-        if summary and (#line > 1024 or not kind.is_trim) then line = tidy(line) end
+        if summary and (#line > 1024 or not kind.is_summary_trimmed) then line = trim_line(line) end
         value._summary = line
     end
     return line
@@ -119,7 +119,7 @@ local function scaled(unit, scale, offset)
 end
 
 local function number_flag(field, item, value, number)
-    if pen == DRY then return end
+    if output == TO_NOWHERE then return end
     item:append_text(" (number " .. digits(number) .. ")")
     if value and value ~= 0 then item:add(field.number.id, number):set_generated() end
 end
@@ -165,5 +165,5 @@ local function packed_digits(alphabet, capacity, implied)
 end
 
 local function invalid(item, name, rule, shown)
-    flag(item, INVALID, name .. " is " .. shown .. ", but " .. rule)
+    mark_fault(item, INVALID, name .. " is " .. shown .. ", but " .. rule)
 end

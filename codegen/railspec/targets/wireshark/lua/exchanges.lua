@@ -1,8 +1,8 @@
-local RESPONSE_IN = define("response_in", "Response in", "FRAMENUM", { names = frametype.RESPONSE })
+local RESPONSE_IN = define_field("response_in", "Response in", "FRAMENUM", { names = frametype.RESPONSE })
 
-local RESPONSE_TO = define("response_to", "Response to", "FRAMENUM", { names = frametype.REQUEST })
+local RESPONSE_TO = define_field("response_to", "Response to", "FRAMENUM", { names = frametype.REQUEST })
 
-local RESPONSE_TIME = define("response_time", "Response time", "RELATIVE_TIME")
+local RESPONSE_TIME = define_field("response_time", "Response time", "RELATIVE_TIME")
 
 local UNANSWERED = define_expert("unanswered", "No response to this request", "SEQUENCE", "NOTE")
 
@@ -34,8 +34,8 @@ local function remember(thread, frame, pinfo, asks, answers)
     end
 end
 
-local function link(value, pinfo, branch, classify)
-    local ok, asks, answers, key = pcall(classify, value)
+local function link_exchange(value, pinfo, branch, role_in_exchange)
+    local ok, asks, answers, key = pcall(role_in_exchange, value)
     if not (ok and key) then return end
     local thread, frame, visited = threads[key] or {}, pinfo.number, pinfo.visited
     threads[key] = thread
@@ -44,12 +44,12 @@ local function link(value, pinfo, branch, classify)
     if partner == 0 then
         if visited then branch:add_proto_expert_info(UNANSWERED.id) end
     elseif partner and partner > 0 then
-        pen.generated(pen.add(branch, RESPONSE_IN.id, partner))
-    elseif partner and pen == INK then
+        output.generated(output.add(branch, RESPONSE_IN.id, partner))
+    elseif partner and output == TO_TREE then
         local delay = times_seen[frame] - times_seen[-partner]
         local sign, nanoseconds = delay < 0 and -1 or 1, floor(math.abs(delay) * 1e9 + 0.5)
-        pen.generated(pen.add(branch, RESPONSE_TO.id, -partner))
+        output.generated(output.add(branch, RESPONSE_TO.id, -partner))
         delay = NSTime.new(sign * floor(nanoseconds / 1e9), sign * (nanoseconds % 1e9))
-        pen.generated(pen.add(branch, RESPONSE_TIME.id, delay))
+        output.generated(output.add(branch, RESPONSE_TIME.id, delay))
     end
 end

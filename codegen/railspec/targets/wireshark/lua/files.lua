@@ -10,10 +10,10 @@ local function is_ours(file, magic)
     local data = file:read(MAX_FILE + 1)
     if not data or #data > MAX_FILE then return false end
     if #magic > 0 then return true end
-    local ending, clean, stream = try(data, 0)
+    local ending, clean, stream = try_message(data, 0)
     if not (ending and clean) then return false end
     show_queued(true) -- only with queue
-    return not message.flaw and math.max(ending, stream.reach) == #data
+    return not message.first_fault and math.max(ending, stream.reach) == #data
 end
 
 -- The file becomes one exported PDU. Wireshark's own readers come first, unless `ahead` is set.

@@ -14,7 +14,7 @@ local function rest_of(stream)
     return open_stream(stream.data, stream.tvb, at, limit)
 end
 
--- For a value that is worth showing as far as it goes; `framed` ends the reading after it.
+-- For a value that is worth showing as far as it goes; `framed_type` ends the reading after it.
 local function sized_or_cut(stream, tree, field, size)
     local at = stream.pos
     if size <= stream.limit - at and size >= 0 then
@@ -22,7 +22,7 @@ local function sized_or_cut(stream, tree, field, size)
         return open_stream(stream.data, stream.tvb, at, at + size)
     end
     if size < 0 or is_trial then run_out(stream, tree, field, size) end
-    if not stream.cut then flag(tree, TRUNCATED, field.label .. " " .. shortfall(stream, size)) end
+    if not stream.cut then mark_fault(tree, TRUNCATED, field.label .. " " .. shortfall(stream, size)) end
     local frame = rest_of(stream)
     frame.cut = true
     return frame
@@ -102,7 +102,7 @@ end
 local function handed_on(frame, deliver, name)
     local start, size = frame.start, frame.limit - frame.start
     if size == 0 or is_trial then return frame end
-    branch_stream, branch_at, branch_size, branch_range = frame, start, size, INK.range(frame.tvb, start, size)
+    branch_stream, branch_at, branch_size, branch_range = frame, start, size, TO_TREE.range(frame.tvb, start, size)
     if message.payload then
         message.more_payloads = message.more_payloads or {}
         table.insert(message.more_payloads, { range = branch_range, deliver = deliver, name = name })

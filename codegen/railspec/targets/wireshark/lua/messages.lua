@@ -6,19 +6,19 @@ end
 
 -- Reads a message without a trace. Gives its end, whether it is free of faults, and its stream;
 -- or, if it cannot be read, nil and how many more bytes it needs at least, if more might mend it.
-local function try(data, offset)
+local function try_message(data, offset)
     begin_message(true)
-    pen, is_labelled, branch_stream, goes_on = DRY, false, nil, true
+    output, is_labelled, branch_stream, more_may_follow = TO_NOWHERE, false, nil, true
     local stream = open_stream(data, nil, offset, #data)
     local ok, problem = pcall(read_top, stream)
-    if ok then return stream.pos, not message.flaw, stream end
+    if ok then return stream.pos, not message.first_fault, stream end
     if problem.stream ~= stream then return nil end
     return nil, type(problem.size) == "table" and math.huge or problem.size and problem.size - remaining(stream) or 1
 end
 
-local function template(print, value)
+local function column_text(print, value)
     local ok, line = pcall(print, value)
-    return ok and tidy(line) or ""
+    return ok and trim_line(line) or ""
 end
 
 local own_dissector
@@ -38,12 +38,12 @@ end
 local function dissect(tvb, data, offset, pinfo, tree, flow)
     own_dissector = own_dissector or Dissector.get(NAME)
     begin_message(false)
-    is_labelled, goes_on = tree.visible, flow
-    pen = (is_labelled or referenced(tree, own_dissector)) and INK or DRY
+    is_labelled, more_may_follow = tree.visible, flow
+    output = (is_labelled or referenced(tree, own_dissector)) and TO_TREE or TO_NOWHERE
     local stream = open_stream(data, tvb, offset, #data)
     branch_stream, branch_at, branch_size = stream, offset, #data - offset
-    branch_range = INK.range(tvb, offset, branch_size)
-    local branch = INK.add(tree, proto, branch_range)
+    branch_range = TO_TREE.range(tvb, offset, branch_size)
+    local branch = TO_TREE.add(tree, proto, branch_range)
     local pace = pace_collector("setstepmul", 40000)
     local complete, problem = pcall(read_top, stream, branch)
     if not complete then report(problem, branch) end
@@ -51,7 +51,7 @@ local function dissect(tvb, data, offset, pinfo, tree, flow)
     pace_collector("setstepmul", pace)
     local value = top_value
     if flow and complete and stream.pos > offset then
-        pen.resize(branch, stream.pos - offset)
+        output.resize(branch, stream.pos - offset)
         return stream.pos, value, branch, true
     end
     if stream.pos < #data and stream.reach < #data then
@@ -79,7 +79,7 @@ end
 local function info_line(value)
     local ok, line = pcall(show_struct, value)
     if not ok or line == "" then line = types._top.label end
-    return message.flaw and line .. " [" .. message.flaw.title .. "]" or line
+    return message.first_fault and line .. " [" .. message.first_fault.title .. "]" or line
 end
 
 local TCP = 2
@@ -113,8 +113,8 @@ end
 local function are_good(data, start, count)
     local at = start
     for _ = 1, count do
-        local ending, missing = try(data, at)
-        if message.flaw or ending == at or not (ending or missing) then return false, (ending or at) - start end
+        local ending, missing = try_message(data, at)
+        if message.first_fault or ending == at or not (ending or missing) then return false, (ending or at) - start end
         if not ending then return nil, at - start end
         at = ending
         if at == #data then break end
@@ -122,10 +122,10 @@ local function are_good(data, start, count)
     return true, at - start
 end
 
--- Where the bytes end that are no good message, and what `try` would give for them. A damaged message ends
+-- Where the bytes end that are no good message, and what `try_message` would give for them. A damaged message ends
 -- where its own length says, unless a good one starts before that.
 local function end_of_damage(data, offset, ending, can_wait)
-    local run, at, wasted = types._top.run, next_start(data, offset + 1), 0
+    local run, at, wasted = types._top.good_in_a_row, next_start(data, offset + 1), 0
     if ending == offset then ending = nil end
     if not has_magic(data, offset) then return at, ending == at and ending end
     if run > 1 and ending and (ending == #data or are_good(data, ending, run - 1) ~= false) then return ending, ending end
@@ -155,9 +155,9 @@ end
 local function dissect_flow(tvb, data, pinfo, tree, show)
     local offset = 0
     while offset < #data do
-        local ending, missing = try(data, offset)
+        local ending, missing = try_message(data, offset)
         local limit = #data -- only with finding
-        if message.flaw or not (ending or missing) then -- only with finding
+        if message.first_fault or not (ending or missing) then -- only with finding
             limit, ending, missing = end_of_damage(data, offset, ending, #data == tvb:reported_len())
         end
         if not ending and missing and #data - offset + missing <= MAX_REASSEMBLED and #data == tvb:reported_len() then
@@ -177,7 +177,7 @@ end
 -- Whether the message goes to the server; nil where that is not known.
 local to_server
 
-local function find_way(pinfo)
+local function find_direction(pinfo)
     local port, way = pinfo.match_uint, pinfo.p2p_dir
     local is_to, is_from = port == pinfo.dst_port, port == pinfo.src_port
     to_server = nil
@@ -189,7 +189,7 @@ local function find_way(pinfo)
     end
 end
 
-local function by_way(setting, default, asking, answering)
+local function by_direction(setting, default, asking, answering)
     if to_server == nil or setting ~= default then return setting end
     if to_server then return asking end
     return answering
@@ -216,9 +216,9 @@ end
 local function join_heuristic(list, dissector)
     local function accepts(tvb, pinfo, tree)
         local data, offset = raw_bytes(tvb), 0
-        find_way(pinfo) -- only with direction
+        find_direction(pinfo) -- only with direction
         repeat
-            local ending, clean = try(data, offset)
+            local ending, clean = try_message(data, offset)
             if not (ending and clean and ending > offset and (ending == #data or is_flow(pinfo))) then
                 return false
             end

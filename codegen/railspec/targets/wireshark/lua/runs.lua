@@ -1,10 +1,10 @@
 -- A run is fields at fixed places and in one byte order, whose values Wireshark decodes itself.
 local function define_run(list)
-    local run, pos = { ids = {}, add = INK.add, offsets = {}, sizes = {}, ends = {}, labels = {} }, 0
+    local run, pos = { ids = {}, add = TO_TREE.add, offsets = {}, sizes = {}, ends = {}, labels = {} }, 0
     for index, field in ipairs(list) do
         local before, size = pos, field.size or floor(field.width / 8)
-        pos = pos + (field.step or size)
-        run.ids[index], run.add = field.id, field.little and INK.add_le or run.add
+        pos = pos + (field.new_bytes or size)
+        run.ids[index], run.add = field.id, field.little and TO_TREE.add_le or run.add
         run.offsets[index], run.ends[index], run.labels[index] = pos - size, pos, field.label
         -- A field in the same bytes as the one before it has no size of its own.
         run.sizes[index] = (pos > before or pos - size ~= run.offsets[index - 1]) and size
@@ -14,7 +14,7 @@ local function define_run(list)
 end
 
 local function draw_run(tvb, start, tree, run, count)
-    local range, add, ids, offsets, sizes = INK.range, run.add, run.ids, run.offsets, run.sizes
+    local range, add, ids, offsets, sizes = TO_TREE.range, run.add, run.ids, run.offsets, run.sizes
     local span
     for index = 1, count do
         local size = sizes[index]
@@ -28,7 +28,7 @@ end
 local function cut_run(stream, tree, run)
     local start, ends, count = stream.pos, run.ends, 0
     while start + ends[count + 1] <= stream.limit do count = count + 1 end
-    if pen == INK then draw_run(stream.tvb, start, tree, run, count) end
+    if output == TO_TREE then draw_run(stream.tvb, start, tree, run, count) end
     stream.pos = start + (ends[count] or 0)
     run_out(stream, tree, { label = run.labels[count + 1] }, start + ends[count + 1] - stream.pos)
 end
@@ -38,7 +38,7 @@ local function read_run(stream, tree, run)
     local start = stream.pos
     local ending = start + run.size
     if ending > stream.limit then cut_run(stream, tree, run) end
-    if pen == INK then draw_run(stream.tvb, start, tree, run, run.count) end
+    if output == TO_TREE then draw_run(stream.tvb, start, tree, run, run.count) end
     stream.pos = ending
     return stream.data, start
 end

@@ -62,12 +62,15 @@ end
 -- Making a range costs more than adding an item, so neighbours in the same bytes share the last one.
 local last_range -- luacheck: ignore 231
 
+-- For an item that shares `last_range`.
+local SAME_BYTES = true
+
 -- The range of the last branch, which what it starts with may share.
 local branch_stream, branch_at, branch_size, branch_range -- luacheck: ignore 231
 
 local function open_branch(stream, tree, id, at, size)
-    branch_stream, branch_at, branch_size, branch_range = stream, at, size, pen.range(stream.tvb, at, size)
-    return pen.add(tree, id, branch_range)
+    branch_stream, branch_at, branch_size, branch_range = stream, at, size, output.range(stream.tvb, at, size)
+    return output.add(tree, id, branch_range)
 end
 
 local function put_converted(tree, field, value)
@@ -75,16 +78,16 @@ local function put_converted(tree, field, value)
     if field.holds and not field.holds(value) then field = field.beyond end
     local shown = value
     if field.convert then shown = field.convert(value) end
-    local item = pen.add(tree, field.id, last_range, shown)
-    if field.note then pen.append(item, field.note(value)) end
-    if field.spell and pen == INK then field.spell(field, last_range, item, value) end -- only with spelling
+    local item = output.add(tree, field.id, last_range, shown)
+    if field.note then output.append(item, field.note(value)) end
+    if field.spell and output == TO_TREE then field.spell(field, last_range, item, value) end -- only with spelling
     return value, item
 end
 
 local function put(stream, tree, field, at, size, value)
-    last_range = pen.range(stream.tvb, at, size)
-    if field.special then return put_converted(tree, field, value) end -- only with conversions
-    return value, pen.add(tree, field.id, last_range, value)
+    last_range = output.range(stream.tvb, at, size)
+    if field.is_converted then return put_converted(tree, field, value) end -- only with conversions
+    return value, output.add(tree, field.id, last_range, value)
 end
 
 local function u1(stream, tree, field)
@@ -92,9 +95,9 @@ local function u1(stream, tree, field)
     if at >= stream.limit then run_out(stream, tree, field, 1) end
     stream.pos = at + 1
     local value = byte(stream.data, at + 1)
-    if field.special then return put(stream, tree, field, at, 1, value) end -- only with conversions
-    last_range = pen.range(stream.tvb, at, 1)
-    return value, pen.add(tree, field.id, last_range, value)
+    if field.is_converted then return put(stream, tree, field, at, 1, value) end -- only with conversions
+    last_range = output.range(stream.tvb, at, 1)
+    return value, output.add(tree, field.id, last_range, value)
 end
 
 -- `span` is how many values the bits can have.
@@ -107,7 +110,7 @@ local function s1(stream, tree, field)
     return put(stream, tree, field, at, 1, signed(byte(stream.data, at + 1), 0x100))
 end
 
-local function half_word_at(data, at, little)
+local function u2_at(data, at, little)
     local a, b = byte(data, at + 1, at + 2)
     return little and b * 256 + a or a * 256 + b
 end
@@ -118,33 +121,33 @@ local function u2(stream, tree, field, little)
     stream.pos = at + 2
     local a, b = byte(stream.data, at + 1, at + 2)
     local value = little and b * 256 + a or a * 256 + b
-    if field.special then return put(stream, tree, field, at, 2, value) end -- only with conversions
-    last_range = pen.range(stream.tvb, at, 2)
-    return value, pen.add(tree, field.id, last_range, value)
+    if field.is_converted then return put(stream, tree, field, at, 2, value) end -- only with conversions
+    last_range = output.range(stream.tvb, at, 2)
+    return value, output.add(tree, field.id, last_range, value)
 end
 
 local function s2(stream, tree, field, little)
     local at = take(stream, tree, field, 2)
-    return put(stream, tree, field, at, 2, signed(half_word_at(stream.data, at, little), 0x10000))
+    return put(stream, tree, field, at, 2, signed(u2_at(stream.data, at, little), 0x10000))
 end
 
-local function word_at(data, at, little)
+local function u4_at(data, at, little)
     local a, b, c, d = byte(data, at + 1, at + 4)
     return little and ((d * 256 + c) * 256 + b) * 256 + a or ((a * 256 + b) * 256 + c) * 256 + d
 end
 
 local function u4(stream, tree, field, little)
     local at = take(stream, tree, field, 4)
-    return put(stream, tree, field, at, 4, word_at(stream.data, at, little))
+    return put(stream, tree, field, at, 4, u4_at(stream.data, at, little))
 end
 
 local function s4(stream, tree, field, little)
     local at = take(stream, tree, field, 4)
-    return put(stream, tree, field, at, 4, signed(word_at(stream.data, at, little), WORD))
+    return put(stream, tree, field, at, 4, signed(u4_at(stream.data, at, little), WORD))
 end
 
 local function words_at(data, at, little)
-    return word_at(data, little and at + 4 or at, little), word_at(data, little and at or at + 4, little)
+    return u4_at(data, little and at + 4 or at, little), u4_at(data, little and at or at + 4, little)
 end
 
 local function u8(stream, tree, field, little)
@@ -196,8 +199,8 @@ local function bytes(stream, tree, field, size)
     if size > stream.limit - at or size < 0 then run_out(stream, tree, field, size) end
     stream.pos, stream.spare_at = at + size, false
     local is_branch = at == branch_at and size == branch_size and stream == branch_stream
-    local range = is_branch and branch_range or pen.range(stream.tvb, at, size)
-    return stream.data:sub(at + 1, at + size), pen.add(tree, field.id, range)
+    local range = is_branch and branch_range or output.range(stream.tvb, at, size)
+    return stream.data:sub(at + 1, at + size), output.add(tree, field.id, range)
 end
 
 local function all_bytes(stream, tree, field)
@@ -214,8 +217,8 @@ end
 local function text(stream, tree, field, decoder, size)
     local at = take_bytes(stream, tree, field, size)
     local decoded, damaged = decoder(stream.data:sub(at + 1, at + size))
-    local item = pen.add(tree, field.id, pen.range(stream.tvb, at, size), decoded)
-    if damaged then flag(item, INVALID, field.label .. " is not text in its encoding") end
+    local item = output.add(tree, field.id, output.range(stream.tvb, at, size), decoded)
+    if damaged then mark_fault(item, INVALID, field.label .. " is not text in its encoding") end
     return decoded, item
 end
 
@@ -239,14 +242,14 @@ end
 
 local function left_over(stream, tree)
     local size = stream.limit - stream.pos
-    if size > 0 then return pen.add(tree, LEFT_OVER.id, pen.range(stream.tvb, stream.pos, size)) end
+    if size > 0 then return output.add(tree, LEFT_OVER.id, output.range(stream.tvb, stream.pos, size)) end
 end
 
 -- A repeat counts its items from 0.
 local function next_index(count, index)
     if index + 1 >= count then return nil end
-    budget = budget - 1
-    if budget < 0 then spend(0) end
+    items_left = items_left - 1
+    if items_left < 0 then count_items(0) end
     return index + 1
 end
 

@@ -1,6 +1,6 @@
 local types = {}
 
--- A type is the metatable of its values. `items` is the most that one value adds to the tree itself.
+-- A type is the metatable of its values. `max_items` is the most that one value adds to the tree itself.
 local function define_type(kind)
     kind.blank = setmetatable({}, kind)
     return kind
@@ -14,9 +14,9 @@ local is_labelled
 
 local function read_value(stream, tree, kind, ...)
     local start = stream.pos -- only with queue
-    local left = budget - kind.items
-    budget = left
-    if left < 0 then spend(0) end
+    local left = items_left - kind.max_items
+    items_left = left
+    if left < 0 then count_items(0) end
     if kind.recursive then -- only with recursion
         if depth >= MAX_DEPTH then stop(OVER_LIMIT, "values may nest " .. MAX_DEPTH .. " deep", tree) end
         depth = depth + 1
@@ -31,19 +31,19 @@ local function read_value(stream, tree, kind, ...)
     return value
 end
 
-local function nested(stream, tree, field, kind, ...)
+local function nested_type(stream, tree, field, kind, ...)
     local start, size = stream.pos, branch_size
     local branch
     if kind.shares_bits and stream.spare_at == start then start = start - 1 end
     if start == branch_at and stream == branch_stream then
-        branch = pen.add(tree, field.id, branch_range)
+        branch = output.add(tree, field.id, branch_range)
     else
         size = stream.limit - start
         if kind.size and kind.size < size then size = kind.size end
         branch = open_branch(stream, tree, field.id, start, size)
     end
     local value = read_value(stream, branch, kind, ...)
-    if stream.pos - start ~= size then pen.resize(branch, stream.pos - start) end
+    if stream.pos - start ~= size then output.resize(branch, stream.pos - start) end
     return value, branch
 end
 
@@ -58,14 +58,14 @@ local function read_on(frame, branch, kind, ...)
     return kind.blank
 end
 
-local function framed(frame, tree, field, kind, ...)
+local function framed_type(frame, tree, field, kind, ...)
     local start, limit = frame.start, frame.limit
     local branch = open_branch(frame, tree, field.id, start, limit - start)
     if frame.cut then
         local ok, problem = pcall(read_value, frame, branch, kind, ...)
         error((ok or problem.kind == TRUNCATED) and { reported = true } or problem, 0)
     end
-    local value = (goes_on and read_on or read_value)(frame, branch, kind, ...)
+    local value = (more_may_follow and read_on or read_value)(frame, branch, kind, ...)
     if frame.pos < limit then left_over(frame, branch) end
     return value, branch
 end
@@ -86,7 +86,7 @@ end
 -- A value instance that uses an absent field does not apply to this message.
 local function show_instances(value, instances, tree, start, complete)
     for index = 1, #instances do
-        if budget < 0 then return end
+        if items_left < 0 then return end
         local instance = instances[index]
         local ok, problem = pcall(instance.show, value, tree, start)
         if not ok and complete and not (instance.is_value and is_absence(problem)) then report(problem, tree) end
@@ -110,35 +110,33 @@ local function add_instance(kind, instance)
 end
 
 -- A value instance that comes from the last `size` bytes, or from the same bytes as the item before it.
-local function derived(stream, tree, field, size, value)
-    if pen == DRY then return value end
-    if size == 0 and not field.special then
-        INK.generated(INK.add(tree, field.id, value))
+local function put_derived(stream, tree, field, size, value)
+    if output == TO_NOWHERE then return value end
+    if size == 0 and not field.is_converted then
+        TO_TREE.generated(TO_TREE.add(tree, field.id, value))
         return value
     end
-    if size then last_range = INK.range(stream.tvb, stream.pos - size, size) end
-    if field.special then
-        INK.generated((select(2, put_converted(tree, field, value))))
+    if size ~= SAME_BYTES then last_range = TO_TREE.range(stream.tvb, stream.pos - size, size) end
+    if field.is_converted then
+        TO_TREE.generated((select(2, put_converted(tree, field, value))))
     else
-        INK.generated(INK.add(tree, field.id, last_range, value))
+        TO_TREE.generated(TO_TREE.add(tree, field.id, last_range, value))
     end
     return value
 end
 
-local SAME_BYTES = false
-
 local function put_computed(stream, tree, field, at, size, value)
-    if pen == DRY then return end
+    if output == TO_NOWHERE then return end
     if field.put then return field.put(stream, tree, field, at, size, value) end
     local _, item = put(stream, tree, field, at, size, value)
-    INK.generated(item)
+    TO_TREE.generated(item)
 end
 
 -- Wireshark takes bytes only from a range.
 local function put_bytes(stream, tree, field, at, _, data)
     local found = stream.data:sub(at + 1, min(at + #data + 4096, stream.limit)):find(data, 1, true)
     if not found then stream, at, found = new_stream(data, field.label, stream), 0, 1 end
-    pen.generated(pen.add(tree, field.id, pen.range(stream.tvb, at + found - 1, #data)))
+    output.generated(output.add(tree, field.id, output.range(stream.tvb, at + found - 1, #data)))
 end
 
 local function put_any(stream, tree, field, at, size, value)
@@ -157,7 +155,7 @@ end
 
 local function put_all(stream, tree, field, at, size, value)
     if type(value) == "table" and not getmetatable(value) and value.n then
-        spend(value.n)
+        count_items(value.n)
         for index = 1, value.n do put_all(stream, tree, field, at, size, value[index]) end
     elseif value ~= nil then
         put_computed(stream, tree, field, at, size, value)
@@ -165,20 +163,20 @@ local function put_all(stream, tree, field, at, size, value)
 end
 
 -- A value instance. It is highlighted at the `size` bytes from `offset` on that it comes from.
-local function computed(kind, name, field, offset, size, evaluate)
+local function value_instance(kind, name, field, offset, size, evaluate)
     local function show(value, tree, start)
         local result = value[name]
-        if field and pen == INK then put_all(value._io, tree, field, start + offset, size, result) end
+        if field and output == TO_TREE then put_all(value._io, tree, field, start + offset, size, result) end
     end
     add_instance(kind, { name = name, evaluate = evaluate, show = show, is_value = true })
 end
 
 -- The positional instance being read, with those `before` it.
-local trail
+local being_read
 
 -- What a value's positional instances need to be read later. Its items are how each of them has fared.
-local function here(tree)
-    return { false, tree = tree, depth = depth, trail = trail, root = root_value }
+local function place_of(tree)
+    return { false, tree = tree, depth = depth, outer = being_read, root = root_value }
 end
 
 -- Raised in place of showing the same values for ever.
@@ -189,23 +187,23 @@ local function count_placed(size)
     local most = MAX_PLACED_RATIO * size_of(streams[1]) + MAX_PLACED_EXTRA
     message.placed = (message.placed or 0) + (size > 1 and size or 1)
     if message.placed <= most then return end
-    budget = -1
+    items_left = -1
     stop(OVER_LIMIT, "the positional instances of this message may read " .. digits(most) .. " bytes")
 end
 
 -- A positional instance, which adds itself to the tree when it is read.
-local function placed(kind, name, read)
+local function positional_instance(kind, name, read)
     local slot = kind.instances and #kind.instances + 1 or 1
     local function evaluate(value, unasked)
         local place = value._place
         if place[slot] == "reading" then stop(INVALID, name .. " depends on itself") end
         if place[slot] then return place[slot] ~= "read" and error(place[slot], 0) or nil end
         place[slot] = "reading"
-        local step = { read = read, unasked = unasked, before = place.trail, target = nil, stream = nil, pos = nil }
-        local outer_depth, outer_trail, outer_root = depth, trail, root_value
-        depth, trail, root_value = place.depth, step, place.root
+        local step = { read = read, unasked = unasked, before = place.outer, target = nil, stream = nil, pos = nil }
+        local outer_depth, outer_step, outer_root = depth, being_read, root_value
+        depth, being_read, root_value = place.depth, step, place.root
         local ok, result = pcall(read, value, place.tree)
-        depth, trail, root_value = outer_depth, outer_trail, outer_root
+        depth, being_read, root_value = outer_depth, outer_step, outer_root
         local stream, size = step.stream, 0
         if stream then
             size = stream.pos - step.target
@@ -246,7 +244,7 @@ end
 -- it can be known again on the way down.
 local function seek(stream, pos, given)
     if pos < 0 then stop(INVALID, "an instance has the position " .. digits(pos)) end
-    local step = trail
+    local step = being_read
     step.target, step.given = pos < size_of(stream) and stream.start + pos or stream.limit, given
     local earlier = given and step.before
     while earlier and not is_same_step(step, earlier, stream) do earlier = earlier.before end
@@ -260,13 +258,13 @@ end
 -- Showing an instance may read more values, which join the queue.
 local function show_queued(complete)
     local at = 1
-    while at < queued and budget >= 0 do
+    while at < queued and items_left >= 0 do
         local value, tree = queue[at], queue[at + 1]
         local kind = getmetatable(value)
         if kind.instances then kind.show_instances(value, kind.instances, tree, queue[at + 2], complete) end
         if is_labelled and kind.summary and value ~= top_value then
             local ok, line = pcall(show_struct, value)
-            if ok and line ~= "" then INK.append(tree, ": " .. line) end
+            if ok and line ~= "" then TO_TREE.append(tree, ": " .. line) end
         end
         at = at + 3
     end
