@@ -4,7 +4,8 @@
 cd "$(dirname "$0")" || exit 1
 
 missing=""
-for pair in tshark:tshark sigrok-cli:sigrok-cli xxd:xxd hexdump:bsdextrautils luacheck:lua-check lua5.1:lua5.1 npm:npm; do
+for pair in tshark:tshark sigrok-cli:sigrok-cli xxd:xxd hexdump:bsdextrautils luacheck:lua-check lua5.1:lua5.1 npm:npm \
+    gcc:gcc g++:g++ clang:clang; do
     command -v "${pair%:*}" >/dev/null || missing="$missing ${pair#*:}"
 done
 

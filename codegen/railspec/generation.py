@@ -12,7 +12,7 @@ from railspec.frontend.machines import compile_machine
 from railspec.model.machine import Machine
 
 TARGETS = ("construct", "scapy", "wireshark", "machines", "docs")
-ON_REQUEST = ("structs",)
+ON_REQUEST = ("structs", "c")
 """Targets that lack a part of the language, and so are left out unless they are named."""
 
 

@@ -50,7 +50,8 @@ types:
     doc: The state of every element of one logical subsystem. It stands in for Rigel-D.
     seq:
       - {id: element_count, type: u2, -label: Element count}
-      - {id: elements, type: element, repeat: expr, repeat-expr: element_count, -label: Element}
+      - {id: elements, type: element, repeat: expr, repeat-expr: element_count, -label: Element,
+         -capacity: 256}  # Our choice, for C.
 
   general_query:
     -label: General query

@@ -33,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         choices=TARGETS + ON_REQUEST,
         action="append",
         help=f"only this of {', '.join(TARGETS + ON_REQUEST)}; may be repeated"
-        " (default with -o: all but docs and structs)",
+        " (default with -o: all but docs, structs and c)",
     )
     parser.add_argument("--check", action="store_true", help="write nothing; exit 1 if a file is stale")
     for name, meaning in _BINDINGS.items():
@@ -116,7 +116,7 @@ def _folders(options: argparse.Namespace, root: Path | None) -> dict[str, Path]:
         return dict.fromkeys(options.targets or TARGETS[:-1], options.output)
     if root:
         package = root / "generated" / "railcodecs"
-        others = {"wireshark": root / "dissectors", "docs": root / "docs" / "reference"}
+        others = {"wireshark": root / "dissectors", "docs": root / "docs" / "reference", "c": package.parent}
     else:
         found = importlib.util.find_spec("railcodecs")
         if not found or not found.origin:
@@ -138,10 +138,13 @@ def _bound(spec: m.Spec, options: argparse.Namespace) -> m.Spec:
 def _write(rendered: dict[Path, dict[str, str]], check: bool, prune: bool) -> int:
     changed: dict[Path, bytes] = {}
     orphans: list[Path] = []
+    wanted = {folder / name for folder, texts in rendered.items() for name in texts}
     try:
         for folder, texts in rendered.items():
             changed |= output.changes(folder, texts)
-            orphans += output.orphans(folder, texts) if prune else ()
+            # One target's folder may hold another's.
+            found = output.orphans(folder, texts) if prune else ()
+            orphans += [each for each in found if each not in wanted and each not in orphans]
     except output.OutputError as error:
         raise InputError(str(error)) from None
     total = sum(map(len, rendered.values()))

@@ -20,6 +20,7 @@ from railspec.frontend.resolver import Resolver
 from railspec.frontend.scope import Scope
 from railspec.frontend.sizeof import contents_bytes
 from railspec.frontend.validation import contents_check, read_checks, valid_default
+from railspec.model.limits import MAX_ITEMS
 
 _LARGEST_DEFAULT = 2**16
 _ADDRESS_SIZES = {"ipv4": 4, "ipv6": 16, "mac": 6}
@@ -56,6 +57,7 @@ class FieldReader:
                 self.field = replace(self.field, scale=1.0)
             self._set_from("-display", "display", self._display)
             self._set_from("-flags-from", "flags_from", self._flags_from)
+            self._set_from("-capacity", "capacity", self._capacity)
             self._set_from("-dissector", "dissector", self._dissector)
             self._set_from(
                 "-digits", "digits", lambda _: read_digits(member, self.field.layout, self.diagnostics)
@@ -143,6 +145,11 @@ class FieldReader:
             wanted = "a `u4` or " * (display == "ipv4") + f"a field of {_ADDRESS_SIZES[display]} bytes"
             raise m.SpecError(node.location, f"`{display}` is for {wanted}")
         return display
+
+    def _capacity(self, node: Node) -> int:
+        if not (self.field.repeat or "process" in self.node):
+            raise m.SpecError(node.location, "only a field with `repeat` or `process` has a capacity")
+        return node.integer(1, MAX_ITEMS)
 
     def _flags_from(self, node: Node) -> int:
         if not (self.field.repeat and isinstance(self.field.layout, m.Integer | m.Bits)):

@@ -17,6 +17,7 @@ VALUE_INSTANCE = _SHOWN | {"value", "if", "enum"}
 FIELD = _SHOWN | {
     *("id", "type", "if", "repeat", "valid", "terminator", "consume", "include", "eos-error"),
     *("-default", "-reserved", "-checksum", "-digits", "-dissector", "-flags-from", "-size-bits"),
+    "-capacity",
 }
 POSITIONAL = {"pos", "io"}
 SIZED = {"size", "size-eos", "pad-right"}

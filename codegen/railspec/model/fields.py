@@ -125,6 +125,8 @@ class Field:
     condition: Expr | None = None
     repeat: Repeat | None = None
     bit_size: BitSize | None = None
+    capacity: int | None = None
+    """Without a heap: the most items of a repeat, or else the most bytes that a process gives."""
     checks: tuple[Check, ...] = ()
     contents: bytes | None = None
     """The fixed bytes of `contents`, which `checks` tests too."""

@@ -187,6 +187,8 @@ class Case:
     layout: Layout
     tags: tuple[tuple[Member, Literal], ...] = ()
     """On build, the values that choose this case, for those of the fields that were left out."""
+    implied: tuple[Member, ...] = ()
+    """Those of the tags that come from `-implies`, and so may mean more than the case."""
 
 
 @dataclass(frozen=True, slots=True)

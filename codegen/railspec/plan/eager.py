@@ -1,6 +1,7 @@
 """The members of a type in one order, for a target that cannot put an instance off until it is used."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from railspec import model as m
 from railspec.plan.facts import nested_in
@@ -59,28 +60,38 @@ def _joins(struct: m.Struct, before: m.Field, field: m.Field) -> bool:
     return first.order == second.order and not any(each.checksum for each in struct.fields)
 
 
-def in_order(spec: m.Spec, struct: m.Struct) -> tuple[list[Unit], list[m.Field]]:
-    """The sequence, with each instance before the first field that uses it; and the other instances.
+def in_turn(
+    spec: m.Spec, struct: m.Struct, reader: str, is_checked_late: bool = False
+) -> tuple[list[Unit], list[m.Field]]:
+    """Each field of the sequence, after the instances that it is the first to use; and the other instances.
 
-    Neighbouring bit fields are one unit. A member that is used before its turn is a `SpecError`.
+    A member that is used before its turn is a `SpecError`. If it `is_checked_late`, its `valid` may name it.
     """
     known = {each.name for each in struct.parameters}
 
     def before(field: m.Field, waiting: tuple[str, ...]) -> Iterator[m.Field]:
         for name in _uses(spec, struct, field):
             used = struct.member(name)
-            if name in known:
+            is_own = is_checked_late and used is field and not field.repeat and field.role == "sequence"
+            if name in known or (is_own and name not in _uses(spec, struct, replace(field, checks=()))):
                 continue
             if used.role == "sequence" or name in waiting:
-                message = f"`{field.name}` uses `{name}`, which Construct will not have read by then"
+                message = f"`{field.name}` uses `{name}`, which {reader} will not have read by then"
                 raise m.SpecError(field.location, message)
             yield from before(used, (*waiting, name))
         known.add(field.name)
         yield field
 
+    turns = [tuple(before(field, ())) for field in struct.fields]
+    unused = (field for field in struct.instances if field.name not in known)
+    return turns, [each for field in unused for each in before(field, (field.name,))]
+
+
+def in_order(spec: m.Spec, struct: m.Struct) -> tuple[list[Unit], list[m.Field]]:
+    """The same for Construct, with each member a unit, except that neighbouring bit fields are one."""
+    turns, unused = in_turn(spec, struct, "Construct")
     units: list[Unit] = []
-    for number, field in enumerate(struct.fields):
-        members = tuple(before(field, ()))
+    for number, (field, members) in enumerate(zip(struct.fields, turns, strict=True)):
         if number and _goes_on(struct.fields[number - 1], field):
             if any(each.role == "positional" for each in members):
                 raise m.SpecError(field.location, "Construct cannot read an instance in the middle of a byte")
@@ -89,8 +100,7 @@ def in_order(spec: m.Spec, struct: m.Struct) -> tuple[list[Unit], list[m.Field]]
             units[-1] += members
         else:
             units += [(each,) for each in members]
-    unused = (field for field in struct.instances if field.name not in known)
-    return units, [each for field in unused for each in before(field, (field.name,))]
+    return units, unused
 
 
 def may_leave_bytes(struct: m.Struct, frame: m.Frame) -> bool:

@@ -1,9 +1,7 @@
-"""Which types go together, and the bounds of integer results."""
-
-import operator
+"""Which types go together."""
 
 from railspec import model as m
-from railspec.model.limits import MAX_SHIFT
+from railspec.model.intervals import hull, result_range
 
 BOOL = m.BoolType()
 STR = m.StrType()
@@ -11,8 +9,6 @@ BYTES = m.BytesType()
 FLOAT = m.FloatType()
 BYTE = m.IntType(0, 255)
 COUNT = m.IntType(0, 2**32)
-# Bounds saturate here, so that a spec cannot make the compiler multiply without end.
-_VAST = 2**2048
 
 
 def integer(value: int, hexadecimal: bool = False) -> m.Literal:
@@ -43,10 +39,6 @@ def describe(type: m.ValueType) -> str:
 
 def is_number(type: m.ValueType) -> bool:
     return isinstance(type, m.IntType | m.FloatType)
-
-
-def hull(one: m.IntType, other: m.IntType) -> m.IntType:
-    return m.IntType(min(one.low, other.low), max(one.high, other.high))
 
 
 def combine(one: m.ValueType, other: m.ValueType) -> m.ValueType:
@@ -90,39 +82,10 @@ def binary_type(symbol: str, left: m.ValueType, right: m.ValueType) -> m.ValueTy
         equatable = isinstance(left, m.EnumType | m.BoolType) and assignable(right, left)
         return BOOL if ordered or (equatable and symbol in ("==", "!=")) else None
     if isinstance(left, m.IntType) and isinstance(right, m.IntType):
-        low, high = _bounds(symbol, left, right)
-        return m.IntType(min(max(low, -_VAST), _VAST), max(min(high, _VAST), -_VAST))
+        return result_range(symbol, left, right)
     if numbers and symbol in ("+", "-", "*", "/", "%"):
         return FLOAT
     return STR if symbol == "+" and left == right == STR else None
-
-
-def _bounds(symbol: str, left: m.IntType, right: m.IntType) -> tuple[int, int]:
-    seconds = [right.low, right.high]
-    if symbol in ("<<", ">>"):
-        seconds = [min(max(bits, 0), MAX_SHIFT) for bits in seconds]
-    elif symbol == "/":
-        seconds = [n for n in (*seconds, -1, 1) if n and right.low <= n <= right.high] or [1]
-    if symbol in _MONOTONIC:
-        corners = [_MONOTONIC[symbol](first, second) for first in (left.low, left.high) for second in seconds]
-        return min(corners), max(corners)
-    if symbol == "%":
-        return min(0, right.low + 1), max(0, right.high - 1)
-    unsigned = [side.high for side in (left, right) if side.low >= 0]
-    if symbol == "&" and unsigned:
-        return 0, min(unsigned)
-    size = 1 << max(bound.bit_length() for bound in (left.low, left.high, *seconds))
-    return 0 if len(unsigned) == 2 else -size, size - 1
-
-
-_MONOTONIC = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.floordiv,
-    "<<": operator.lshift,
-    ">>": operator.rshift,
-}
 
 
 def binary(symbol: str, left: m.Expr, right: m.Expr) -> m.Expr:

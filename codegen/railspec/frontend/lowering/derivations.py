@@ -71,6 +71,7 @@ class _Deriver:
                         each.match,
                         self._layout(key, field, each.layout),
                         self._tags(key, field, layout, each),
+                        tuple(self._implied(key, each)),
                     )
                     for each in layout.cases
                 )
@@ -92,12 +93,15 @@ class _Deriver:
                 self.parameters.add(target.identity)
         return fill
 
+    def _implied(self, key: str, case: m.Case) -> Tags:
+        return self.implied(leaf.key, key) if isinstance(leaf := _leaf(case.layout), m.Nested) else {}
+
     def _tags(
         self, key: str, field: m.Field, switch: m.Switch, case: m.Case
     ) -> tuple[tuple[m.Member, m.Literal], ...]:
         leaf = _leaf(case.layout)
         if isinstance(leaf, m.Nested):
-            tags, is_telling = self.implied(leaf.key, key), True
+            tags, is_telling = self._implied(key, case), True
         else:
             # A plain value tells its case only if no other case could hold it.
             kinds = [_PLAIN_KINDS.get(type(_leaf(each.layout))) for each in switch.cases]

@@ -1,0 +1,136 @@
+"""A function for each checksum, with its parameters written out."""
+
+from railspec import model as m
+from railspec.targets.c import syntax as c
+from railspec.targets.c.functions import Function
+
+
+def result_type(checksum: m.Checksum) -> str:
+    return c.integer_type(m.IntType(0, 2**checksum.width - 1))
+
+
+def _hex(value: int) -> str:
+    return c.integer(value, hexadecimal=True, unsigned=True)
+
+
+def _reflected(value: int, width: int) -> int:
+    return int(f"{value:0{width}b}"[::-1], 2)
+
+
+def function_for(checksum: m.Checksum, name: str, own_bits: bytes) -> Function:
+    """`own` points at the cell of which `own_bits` count as zeros, and `extra` follows the data."""
+    type, low = result_type(checksum), 2**checksum.width - 1
+    parameters = {"data": "const uint8_t *", "size": "size_t", "own": "const uint8_t *", "seed": "uint64_t"}
+    code = Function(name, type, c.Names(), parameters | {"extra": "const uint8_t *", "extra_size": "size_t"})
+    initial = f"(seed & {_hex(low)})" if checksum.seed else _hex(checksum.initial & low)
+    if checksum.algorithm == "crc":
+        step, result = _crc(code, checksum, initial)
+    else:
+        step, result = {"fletcher": _fletcher, "internet": _internet}.get(checksum.algorithm, _sum)(
+            code, checksum, initial
+        )
+    with code.block(f"for (size_t i = 0; i < size{' + extra_size' * bool(checksum.extra)}; i++)"):
+        byte = "i < size ? data[i] : extra[i - size]" if checksum.extra else "data[i]"
+        changes = [f"byte &= {_hex(checksum.mask)};"] * (checksum.mask != 0xFF)
+        if own_bits:
+            within = f"{'i < size && ' * bool(checksum.extra)}(size_t)(data + i - own) < {len(own_bits)}"
+            others = c.string(bytes(~each & 0xFF for each in own_bits))
+            clear = f"&= (uint8_t){others}[data + i - own]" if min(own_bits) < 0xFF else "= 0"
+            changes.append(f"if ({within}) byte {clear};")
+        if checksum.reflect_in and checksum.algorithm != "crc":
+            changes.append("byte = (uint8_t)reflect(byte, 8);")
+        code.add(f"{'' if changes else 'const '}uint8_t byte = {byte};", *changes, *step)
+    if checksum.modulo and checksum.modulo <= low and checksum.algorithm in ("crc", "xor", "internet"):
+        result = f"({result} % {checksum.modulo}u)"
+    result = f"({result} ^ {_hex(checksum.xor_out)})" if checksum.xor_out else result
+    code.add(f"return {result if result == 'crc' else f'({type}){result}'};")
+    return code
+
+
+def _sum(code: Function, checksum: m.Checksum, initial: str) -> tuple[list[str], str]:
+    low, is_xor = 2**checksum.width - 1, checksum.algorithm == "xor"
+    if checksum.modulo and not is_xor:
+        type = "uint32_t" if max(checksum.modulo, low) < 2**31 else "uint64_t"
+        code.add(f"{type} sum = ({type})({initial} % {checksum.modulo}u);")
+        return [f"sum = (sum + byte) % {checksum.modulo}u;"], f"(sum & {_hex(low)})"
+    type = result_type(checksum)
+    code.add(f"{type} sum = ({type}){initial};")
+    result = f"(sum % {checksum.modulo}u)" if (checksum.modulo or 0) > low else "sum"
+    if is_xor and checksum.modulo and checksum.modulo <= low:
+        return ["sum ^= byte;"], result
+    return ["sum ^= byte;" if is_xor else f"sum = ({type})(sum + byte);"], _cut(result, checksum.width)
+
+
+def _cut(text: str, width: int) -> str:
+    return text if width in (8, 16, 32, 64) else f"({text} & {_hex(2**width - 1)})"
+
+
+def _internet(code: Function, checksum: m.Checksum, _: str) -> tuple[list[str], str]:
+    code.add("uint32_t sum = 0;")
+    step = ["sum += i % 2 ? byte : (uint32_t)byte << 8;", "if (sum > 0xFFFFu) sum -= 0xFFFFu;"]
+    return step, _cut("(sum ^ 0xFFFFu)", checksum.width)
+
+
+def _fletcher(code: Function, checksum: m.Checksum, initial: str) -> tuple[list[str], str]:
+    half, modulo = checksum.width // 2, checksum.modulo or 1
+    type = (
+        "unsigned"
+        if max(modulo, 2**half) <= 256
+        else "uint32_t"
+        if max(modulo, 2**half) < 2**31
+        else "uint64_t"
+    )
+    if checksum.seed:
+        starts = (
+            f"({type})(({initial} & {_hex(2**half - 1)}) % {modulo}u)",
+            f"({type})(({initial} >> {half}) % {modulo}u)",
+        )
+    else:
+        upper, lower = divmod(checksum.initial & 2**checksum.width - 1, 2**half)
+        starts = f"{lower % modulo}u", f"{upper % modulo}u"
+    code.add(f"{type} lower = {starts[0]}, upper = {starts[1]};")
+    step = [f"lower = (lower + byte) % {modulo}u;", f"upper = (upper + lower) % {modulo}u;"]
+    return step, _cut(f"(upper << {half} | lower)", checksum.width)
+
+
+def _crc(code: Function, checksum: m.Checksum, initial: str) -> tuple[list[str], str]:
+    """A reflected register shifts down. Any other stands at the top of its type, so that any width works."""
+    type, width, is_down = result_type(checksum), checksum.width, checksum.reflect_in
+    bits = c.INTEGERS[type].high.bit_length()
+    polynomial = checksum.polynomial & 2**width - 1
+    polynomial = _reflected(polynomial, width) if is_down else polynomial << bits - width
+    if checksum.seed:
+        initial = f"reflect(seed, {width})" if is_down else f"(seed << {bits - width})"
+        code.add(f"{type} crc = ({type}){initial};")
+    else:
+        start = checksum.initial & 2**width - 1
+        code.add(f"{type} crc = {_hex(_reflected(start, width) if is_down else start << bits - width)};")
+    table = [byte if is_down else byte << bits - 8 for byte in range(256)]
+    for _ in range(8):
+        table = [
+            each >> 1 ^ polynomial * (each & 1)
+            if is_down
+            else (each << 1) % 2**bits ^ polynomial * (each >> bits - 1)
+            for each in table
+        ]
+    digits, columns = bits // 4, {8: 16, 16: 8, 32: 8, 64: 4}[bits]
+    rows = (table[row : row + columns] for row in range(0, 256, columns))
+    code.hoisted += ["#if RAILSPEC_CRC_TABLES", f"static const {type} table[256] = {{"]
+    code.hoisted += [
+        "    " + " ".join(f"0x{each:0{digits}X}{'u' * (bits == 64)}," for each in row) for row in rows
+    ]
+    code.hoisted += ["};", "#endif"]
+    top = "crc" if bits == 8 or is_down else f"(crc >> {bits - 8})"
+    rest = "" if bits == 8 else f" ^ (crc {'>>' if is_down else '<<'} 8)"
+    test, shifted = ("crc & 1", "crc >> 1") if is_down else (f"crc >> {bits - 1}", "crc << 1")
+    constant = _hex(polynomial) if bits > 16 else c.integer(polynomial, True)
+    step = [
+        "#if RAILSPEC_CRC_TABLES",
+        f"crc = ({type})(table[(uint8_t)({top} ^ byte)]{rest});",
+        "#else",
+        f"crc ^= {'byte' if is_down or bits == 8 else f'({type})(({type})byte << {bits - 8})'};",
+        f"for (int bit = 0; bit < 8; bit++) crc = ({type})({test} ? ({shifted}) ^ {constant} : {shifted});",
+        "#endif",
+    ]
+    result = "crc" if is_down or bits == width else f"(crc >> {bits - width})"
+    return step, f"reflect({result}, {width})" if checksum.reflect_out != is_down else result
