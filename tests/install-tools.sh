@@ -5,8 +5,14 @@ cd "$(dirname "$0")" || exit 1
 
 missing=""
 for pair in tshark:tshark sigrok-cli:sigrok-cli xxd:xxd hexdump:bsdextrautils luacheck:lua-check lua5.1:lua5.1 npm:npm \
-    gcc:gcc g++:g++ clang:clang; do
+    gcc:gcc g++:g++ clang:clang avr-gcc:gcc-avr mips-linux-gnu-gcc:gcc-mips-linux-gnu qemu-mips:qemu-user; do
     command -v "${pair%:*}" >/dev/null || missing="$missing ${pair#*:}"
+done
+# Libraries have no command, so each is known by one of its files.
+for pair in /usr/lib/avr/include/avr/io.h:avr-libc /usr/include/simavr/sim_avr.h:libsimavr-dev \
+    /usr/include/libelf.h:libelf-dev /usr/mips-linux-gnu/include/stdio.h:libc6-dev-mips-cross \
+    "$(clang -print-resource-dir 2>/dev/null)/include/fuzzer/FuzzedDataProvider.h:libclang-rt-dev"; do
+    [ -e "${pair%:*}" ] || missing="$missing ${pair##*:}"
 done
 
 if [ -n "$missing" ]; then

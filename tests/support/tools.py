@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -19,6 +20,13 @@ def _missing(what):
 
 def need_tool(name):
     return shutil.which(name) or _missing(name)
+
+
+def need_header(compiler, name):
+    """Of a C library."""
+    command = [need_tool(compiler), "-E", "-x", "c++" if "++" in compiler else "c", "-"]
+    if subprocess.run(command, input=f"#include <{name}>".encode(), capture_output=True).returncode:
+        _missing(name)
 
 
 def need_node_package(name):
