@@ -25,7 +25,8 @@ THREES = Protocol("ksy_threes", size=3)
 
 def _zip():
     with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
-        archive.writestr("log.txt", "c9ff")
+        # A ZipInfo has a fixed date, so that two archives are equal.
+        archive.writestr(zipfile.ZipInfo("log.txt"), "c9ff")
     return file.getvalue()
 
 
