@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from railbus import catalogue, plugins
+from railbus import codecs, plugins
 from railbus.plugins import SetupError
 from railbus.protocol import Protocol
 
@@ -33,7 +33,7 @@ def load(
 
 
 def find(name: str, parameters: Mapping[str, Any], include: Sequence[Path]) -> Protocol:
-    if name.isidentifier() and (top := catalogue.find_top(name.lower())):
+    if name.isidentifier() and (top := codecs.find_top(name.lower())):
         return Protocol.of(top, parameters)
     if not Path(name).is_file():
         raise SetupError(_unknown_protocol(name))
@@ -64,6 +64,6 @@ def _unknown_protocol(name: str) -> str:
 
     if name.endswith(".ksy") or Path(name).name != name:
         return f"there is no spec file {name}"
-    known = [each for each in catalogue.known_ids() if each != "damaged"]
+    known = [each for each in codecs.known_ids() if each != "damaged"]
     hint = "".join(f" did you mean {near}?" for near in get_close_matches(name.lower(), known, 1))
     return f"unknown protocol {name!r}:{hint} -p takes a .ksy file or one of {', '.join(known)}"

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 from construct import ConstructError
 
 from railbus import plugins
+from railbus.codecs import bundled_top
 from railbus.notation import BOOLEANS
 from railbus.plugins import SetupError
 
@@ -116,6 +117,7 @@ class Protocol:
 
     def read(self, path: str | os.PathLike[str], form: str | None = None) -> Iterator["Message"]:
         """The messages that `railspec decode` finds in a file. Raises `InputFault` where it cannot go on."""
+        # These build on this module, and a protocol offers them for short.
         from railbus.catalogue import Catalogue
         from railbus.decoding.messages import decoded
         from railbus.inputs import read_records
@@ -168,8 +170,6 @@ def _measure(top: Any, parameters: Mapping[str, Any], data: bytes) -> int:
 
 def _line_code(spec_id: str, dissector: str) -> "LineCode | None":
     """It carries its plugin's main spec, but not a namesake of a bundled one."""
-    from railbus.catalogue import bundled_top
-
     for plugin in plugins.owners(spec_id):
         if plugin.has("LINE_CODE") and spec_id == next(iter(plugin.specs)):
             own = plugin.specs[spec_id] or bundled_top(spec_id)

@@ -8,8 +8,8 @@ from railbus.capture import CaptureWriter, Fault, InputFault, Record
 from railbus.catalogue import Catalogue
 from railbus.decoding.messages import decoded
 from railbus.decoding.rows import json_rows, record_of
-from railbus.inputs.text import numbered_lines, text_chunks
 from railbus.inputs.writing import HexLines
+from railbus.text.lines import numbered_lines, text_chunks
 
 _RECORDS = [
     Record("abus", REPLY, 1.5, direction="in"),

@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from railbus.inputs import text
+from railbus.text.lines import MAX_LINE_SIZE
 from support import tshark
 
 MAGIC = "seq: [{id: magic, contents: [0x55, 0xaa]}]"
@@ -132,7 +132,7 @@ def test_encode_reads_what_decode_writes(railspec, spec, name, options):
 
 
 def test_a_row_may_be_longer_than_a_line_of_hex(railspec, spec):
-    data = bytes(text.MAX_LINE_SIZE // 2 + 2**17)
+    data = bytes(MAX_LINE_SIZE // 2 + 2**17)
     rows = railspec("decode", "-p", spec(BLOB), "--whole", "--json", stdin=data).output
     assert railspec("encode", "-p", spec(BLOB), "--to", "raw", stdin=rows).output == data
 

@@ -15,7 +15,7 @@ import pytest
 from inputs.recordings import COMMAND, REPLY, REPLY_WIRE, REQUEST, REQUEST_WIRE, TELEGRAM
 from railbus.abus.line import Deframer
 from railbus.capture import Fault, read_capture
-from railbus.inputs import live
+from railbus.live import listening
 from support.tools import need_tool
 
 PATIENCE = 60
@@ -91,8 +91,8 @@ def test_silence_cuts_a_frame_off():
         def read(self):
             return self.chunks.pop()
 
-    heard = live.listen(Port(), 0, lambda: True, print)
-    assert next(live.line_records(heard, Deframer())).fault is Fault.CUT_OFF
+    heard = listening.listen(Port(), 0, lambda: True, print)
+    assert next(listening.line_records(heard, Deframer())).fault is Fault.CUT_OFF
 
 
 def test_a_pipe_is_decoded_as_it_comes():

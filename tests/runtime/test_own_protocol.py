@@ -15,8 +15,8 @@ import railspec as library
 from inputs.recordings import REPLY, REPLY_WIRE, REQUEST, REQUEST_WIRE, pcap
 from railbus.audit import audit
 from railbus.capture import Record, read_capture
-from railbus.inputs import Options, live, read_records
-from railbus.live import Loop, UdpPort, UdpServer
+from railbus.inputs import Options, read_records
+from railbus.live import Loop, UdpPort, UdpServer, listening
 from railbus.simulation import World, action, run_scenario
 
 SPEC = """
@@ -203,25 +203,25 @@ def _heard(*chunks):
 def test_on_a_port_silence_ends_a_frame_and_every_byte_is_reported(meter):
     cut, whole = frame(1, 1, bytes(200))[:9], frame(1, 2)
     heard = _heard(cut, b"", whole[:3], whole[3:], cut)
-    records = list(live.port_records(heard, meter, Options(keep_noise=True)))
+    records = list(listening.port_records(heard, meter, Options(keep_noise=True)))
     assert [(each.data, each.time) for each in records] == [(cut, 0), (whole, 2), (cut, 4)]
 
 
 def test_a_short_message_on_a_port_is_not_held_back(meter):
     heard = _heard(frame(1, 2), b"later")
-    assert next(live.port_records(heard, meter, Options())).data == frame(1, 2)
+    assert next(listening.port_records(heard, meter, Options())).data == frame(1, 2)
     assert next(heard)[0] == b"later"
 
 
 def test_silence_delimits_a_message_that_has_no_length(tmp_path):
     bare = library.load(_saved(tmp_path, "bare.ksy", "meta: {id: bare}\nseq: [{id: a, size-eos: true}]"))
-    records = live.port_records(_heard(b"\1\2", b"\3", b"", b"\4"), bare, Options())
+    records = listening.port_records(_heard(b"\1\2", b"\3", b"", b"\4"), bare, Options())
     assert [record.data for record in records] == [b"\1\2\3", b"\4"]
 
 
 def test_a_port_may_carry_a_log_in_hex(meter):
     line = frame(1, 2).hex().encode() + b"\r\n"
-    records = live.port_records(_heard(line[:5], line[5:], line), meter, Options())
+    records = listening.port_records(_heard(line[:5], line[5:], line), meter, Options())
     assert [record.data for record in records] == [frame(1, 2)] * 2
 
 

@@ -16,9 +16,9 @@ from railbus.capture.chunks import CHUNK_SIZE, file_chunks
 from railbus.capture.packets import Skim
 from railbus.catalogue import Catalogue
 from railbus.inputs import NeedsOption, Options, stream_records
-from railbus.inputs.options import DUMP_KINDS, FORMS
 from railbus.inputs.whole import whole_record
 from railbus.notation import printable
+from railbus.options import DUMP_KINDS, FORMS
 from railspec.cli import InputError, UsageError
 from railspec.cli._pipes import Output, pauses
 from railspec.cli._ports import add_serial_options, following, positive_integer
@@ -134,7 +134,7 @@ def open_input(options: argparse.Namespace, quiet: bool = False, skim: Skim | No
             return
         if options.file is not None:
             raise UsageError("give either FILE or --serial")
-        from railbus.inputs.live import port_records
+        from railbus.live.listening import port_records
 
         protocol = protocol or protocols.find("abus")
         assert protocol

@@ -11,7 +11,7 @@ from railspec.cli._durations import positive_duration
 from railspec.cli._pipes import Output
 
 if TYPE_CHECKING:
-    from railbus.inputs.live import Heard
+    from railbus.live.listening import Heard
     from railbus.live.ports import SerialPort
 
 
@@ -45,7 +45,7 @@ def open_serial(
     name: str, protocol: Protocol, options: argparse.Namespace, listens: bool = False
 ) -> tuple["SerialPort", float]:
     """The port, and the silence that ends a frame on it."""
-    from railbus.inputs.live import silence_of
+    from railbus.inputs.line_code import silence_of
     from railbus.live.ports import SerialPort
 
     speed, parity = protocol.serial
@@ -63,7 +63,7 @@ def following(
     on_end: Callable[[str], None],
 ) -> Iterator[Iterator["Heard"]]:
     """Ctrl-C or a request to terminate ends the input as a file ends, so that no byte is lost."""
-    from railbus.inputs.live import listen
+    from railbus.live.listening import listen
 
     stopped = False
 

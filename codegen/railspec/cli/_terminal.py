@@ -5,7 +5,7 @@ import os
 import sys
 from typing import Any
 
-from railbus.notation import printable as printable
+from railbus.notation import printable
 
 _QUICK_INPUT = 1 << 18
 """Less than this many bytes are read before a bar could be seen."""

@@ -10,11 +10,11 @@ from railbus.capture import Record
 from railbus.catalogue import Catalogue
 from railbus.decoding.messages import Message, decoded
 from railbus.decoding.rows import MAX_DOCUMENT_SIZE, json_rows, record_of
-from railbus.inputs.text import numbered_lines, text_chunks
 from railbus.live import Port, SocketPort, UdpPort
 from railbus.live.asking import Asker
 from railbus.machine import PeerError
 from railbus.protocol import Protocol
+from railbus.text.lines import numbered_lines, text_chunks
 from railspec.cli import InputError, UsageError
 from railspec.cli._captures import add_capture_option, open_capture
 from railspec.cli._durations import positive_duration

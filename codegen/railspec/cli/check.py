@@ -2,9 +2,9 @@
 
 import argparse
 
+from railbus.notation import printable
 from railspec.cli import add_include
 from railspec.cli._specs import files, find_sources, report
-from railspec.cli._terminal import printable
 from railspec.frontend.diagnostics import Diagnostics
 from railspec.generation import TARGETS, compile_all, render
 from railspec.targets.plan import describe

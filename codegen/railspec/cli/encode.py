@@ -7,8 +7,8 @@ from railbus.capture import InputFault
 from railbus.capture.chunks import unzipped
 from railbus.catalogue import Catalogue, belong_together
 from railbus.decoding.rows import MAX_DOCUMENT_SIZE, json_rows, record_of
-from railbus.inputs.text import numbered_lines, text_chunks
 from railbus.inputs.writing import HexLines, Replaying, Writer
+from railbus.text.lines import numbered_lines, text_chunks
 from railspec.cli import UsageError
 from railspec.cli._audio import audio_writer, ending
 from railspec.cli._captures import add_capture_option, open_capture

@@ -73,7 +73,7 @@ def _print_settings(any_protocol: bool) -> None:
 def _capture(options: argparse.Namespace) -> None:
     from railbus.capture import CaptureWriter, Fault, InputFault
     from railbus.inputs import Options
-    from railbus.inputs.live import port_records
+    from railbus.live.listening import port_records
 
     if not options.fifo:
         raise UsageError("--capture needs --fifo")

@@ -9,10 +9,11 @@ from railbus.analysis.ends import on_interface
 from railbus.analysis.statistics import Row, Statistics
 from railbus.analysis.times import DAY, brief_clock, clock, lasting
 from railbus.capture import InputFault
+from railbus.notation import printable
 from railspec.cli._captures import add_capture_option, open_capture, write_message
 from railspec.cli._inputs import add_input_options, open_input
 from railspec.cli._selection import add_selection_options, open_selection
-from railspec.cli._terminal import counted, prepare_output, printable
+from railspec.cli._terminal import counted, prepare_output
 from railspec.questions.vocabulary import parties
 
 _ROWS = 8

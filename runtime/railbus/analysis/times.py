@@ -4,8 +4,8 @@ import math
 import re
 from typing import NamedTuple
 
-from railbus.inputs.stamps import parse_time
 from railbus.notation import seconds
+from railbus.text.stamps import parse_time
 
 DAY = 86_400
 _EARLY = 5e-7

@@ -13,9 +13,9 @@ from railbus.capture import Fault, Record
 from railbus.catalogue import Catalogue, belong_together
 from railbus.decoding.messages import decoded
 from railbus.decoding.scaling import Precise, as_scaled
-from railbus.inputs.pieces import Lines
-from railbus.inputs.text import excerpt
 from railbus.protocol import Protocol
+from railbus.text.lines import excerpt
+from railbus.text.pieces import Lines
 
 MAX_DOCUMENT_SIZE = 1 << 32
 """In characters: a row has several for each byte of its message, in its fields and again in `data`."""

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from railbus.capture.chunks import CHUNK_SIZE
 from railbus.capture.record import InputFault, Record
 from railbus.futelg.line import TELEGRAM_SIZE, AirDecoder, has_sync
-from railbus.inputs.pieces import Lines, Titles
-from railbus.inputs.stamps import split_time, without_comment
-from railbus.inputs.text import excerpt
+from railbus.text.lines import excerpt
+from railbus.text.pieces import Lines, Titles
+from railbus.text.stamps import split_time, without_comment
 
 _SPACING = re.compile(r"""[\s,;:|_'"\[\]-]+""")
 _TO_TEXT = bytes.maketrans(b"\0\1", b"01")

@@ -10,10 +10,10 @@ from railbus.capture.reader import NeedsOption
 from railbus.capture.record import Fault, InputFault, Record
 from railbus.catalogue import Catalogue
 from railbus.inputs.line_code import LineCode
-from railbus.inputs.options import Options
 from railbus.inputs.reading import source_records
 from railbus.inputs.source import Source
 from railbus.inputs.writing import Writer
+from railbus.options import Options
 from railbus.protocol import Protocol
 
 __all__ = [

@@ -5,7 +5,7 @@ import warnings
 from typing import NamedTuple
 
 from railbus.capture.record import InputFault
-from railbus.inputs.text import excerpt
+from railbus.text.lines import excerpt
 
 _SEPARATORS = re.compile(r"""[\s,;:|'"\[\](){}<>$._-]+""")
 _PREFIX = re.compile(r"(?:\\|(?<![0-9a-fA-F])0|(?<=[xX][0-9a-fA-F]{2})0)[xX]")

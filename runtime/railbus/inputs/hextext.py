@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from railbus.capture.record import Fault, Record, damaged
 from railbus.inputs.hexbytes import Row, dump_row, escaped_string, is_mostly_hex
 from railbus.inputs.lists import Lists
-from railbus.inputs.pieces import Lines, Piece, Titles
-from railbus.inputs.stamps import split_direction, split_time, without_comment
+from railbus.text.pieces import Lines, Piece, Titles
+from railbus.text.stamps import split_direction, split_time, without_comment
 
 MAX_REPEATED = 1 << 20
 """The most bytes that one `*` line of a dump may stand for."""

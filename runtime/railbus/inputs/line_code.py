@@ -4,11 +4,14 @@ import typing
 from collections.abc import Callable, Iterable, Iterator
 
 from railbus.capture.record import Record
-from railbus.inputs.pieces import Piece
 from railbus.inputs.source import Source
-from railbus.inputs.splitting import Run, messages, unwrapped
+from railbus.inputs.splitting import PieceSplitter, messages, unwrapped
 from railbus.inputs.writing import Replaying, Writer
 from railbus.protocol import Protocol
+from railbus.text.pieces import Piece
+
+SILENCE = 0.3
+"""Our choice, in seconds: well above the time for which a USB adapter holds bytes back."""
 
 
 class Decoder(typing.Protocol):
@@ -24,14 +27,14 @@ class BareDecoder:
     """For a line that carries one message after another."""
 
     def __init__(self, protocol: Protocol) -> None:
-        self._run = Run(protocol, is_prompt=False)
+        self._splitter = PieceSplitter(protocol, is_prompt=False)
         self._offset = 0
 
     def feed(self, chunk: bytes, time: float | None = None) -> list[Record]:
-        return self._placed(self._run.feed(Piece(chunk, time, "", "next")))
+        return self._placed(self._splitter.feed(Piece(chunk, time, "", "next")))
 
     def close(self) -> list[Record]:
-        return self._placed(self._run.close())
+        return self._placed(self._splitter.close())
 
     def _placed(self, records: list[Record]) -> list[Record]:
         for record in records:
@@ -97,3 +100,7 @@ def through(decoder: Decoder, source: Source, protocol: Protocol) -> Iterator[Re
     for piece in source.pieces(protocol, source.is_hex):
         yield from decoder.feed(piece.data, piece.time) if isinstance(piece, Piece) else [piece]
     yield from decoder.close()
+
+
+def silence_of(protocol: Protocol) -> float:
+    return (protocol.line_code and protocol.line_code.silence) or SILENCE

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from railbus.inputs.hexbytes import hex_bytes
-from railbus.inputs.text import excerpt
+from railbus.text.lines import excerpt
 
 _WORD = re.compile(r"[^\s,;\[\](){}]+")
 _BRACKETED = re.compile(r"\s*[\[({].*[\])}][\s,;]*")

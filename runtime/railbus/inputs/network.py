@@ -12,7 +12,7 @@ from railbus.capture.reader import MESSAGE, NeedsOption, named_packets
 from railbus.capture.record import InputFault, Record
 from railbus.capture.tcp import MAX_CONNECTIONS, Connections
 from railbus.inputs.flows import Flow, StreamCutter
-from railbus.inputs.options import Options
+from railbus.options import Options
 from railbus.protocol import Protocol
 
 _SERVICE_PORTS = (1024, 32768)

@@ -11,10 +11,10 @@ from railbus.catalogue import Catalogue
 from railbus.inputs import kinds
 from railbus.inputs.hextext import SINGLE_BIT
 from railbus.inputs.line_code import bare
-from railbus.inputs.pieces import Piece
 from railbus.inputs.source import Source
 from railbus.inputs.splitting import messages
 from railbus.protocol import Protocol
+from railbus.text.pieces import Piece
 
 _FEW_BYTES = 100
 

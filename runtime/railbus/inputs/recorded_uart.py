@@ -10,8 +10,7 @@ from railbus.capture.chunks import CHUNK_SIZE
 from railbus.capture.record import Fault, InputFault, Record
 from railbus.decoding.messages import decoded
 from railbus.inputs import kinds
-from railbus.inputs.line_code import BareDecoder, Decoder
-from railbus.inputs.live import silence_of
+from railbus.inputs.line_code import BareDecoder, Decoder, silence_of
 from railbus.inputs.source import Source
 from railbus.inputs.splitting import is_whole
 from railbus.protocol import Protocol

@@ -11,14 +11,14 @@ from railbus.capture.atomic import temporary_file
 from railbus.capture.chunks import CHUNK_SIZE, unzipped
 from railbus.capture.record import InputFault, Record
 from railbus.inputs import kinds
-from railbus.inputs.columns import csv_cells, headings, is_json_lines, json_cells
 from railbus.inputs.hexbytes import hex_bytes
 from railbus.inputs.hextext import hex_pieces
 from railbus.inputs.lists import Lists
-from railbus.inputs.options import Options
-from railbus.inputs.pieces import Lines, Piece, Titles
-from railbus.inputs.text import as_text, numbered_lines, text_chunks, undecorated
+from railbus.options import Options
 from railbus.protocol import Protocol
+from railbus.text.columns import csv_cells, headings, is_json_lines, json_cells
+from railbus.text.lines import as_text, numbered_lines, text_chunks, undecorated
+from railbus.text.pieces import Lines, Piece, Titles
 
 if TYPE_CHECKING:
     from railbus.signals.trace import Trace

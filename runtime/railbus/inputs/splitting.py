@@ -7,8 +7,8 @@ from typing import Any
 
 from railbus.capture import exported
 from railbus.capture.record import Fault, InputFault, Record, damaged
-from railbus.inputs.pieces import Piece
 from railbus.protocol import Incomplete, Protocol
+from railbus.text.pieces import Piece
 
 MAX_MESSAGE_SIZE = 1 << 28
 
@@ -96,24 +96,24 @@ def is_whole(data: bytes, protocol: Protocol) -> bool:
 def messages(pieces: Iterable[Piece | Record], protocol: Protocol) -> Iterator[Record]:
     """A line is one message, unless it holds several of a fixed size or of a TCP stream."""
     dissector, size = protocol.dissector, protocol.size
-    run = Run(protocol)
+    splitter = PieceSplitter(protocol)
     for piece in pieces:
         if isinstance(piece, Record):
-            yield from run.close()
+            yield from splitter.close()
             yield piece
         elif piece.part == "next":
-            yield from run.feed(piece)
+            yield from splitter.feed(piece)
         else:
-            if run.pieces:
-                yield from run.close()
+            if splitter.pieces:
+                yield from splitter.close()
             several = len(piece.data) >= 2 * size if size else protocol.tcp and is_whole(piece.data, protocol)
             if piece.part == "first" or several or _is_stream(piece.data, protocol):
-                yield from run.feed(piece)
-                yield from run.close() if piece.part == "line" else ()
+                yield from splitter.feed(piece)
+                yield from splitter.close() if piece.part == "line" else ()
             else:
                 data = _without_tags(piece.data, dissector)
                 yield Record(dissector, data, piece.time, place=piece.place, direction=piece.direction)
-    yield from run.close()
+    yield from splitter.close()
 
 
 def _good_frames(data: bytes, protocol: Protocol) -> list[Any]:
@@ -134,7 +134,7 @@ def _without_tags(data: bytes, dissector: str) -> bytes:
     return data[header[1] :] if header and header[0] == dissector else data
 
 
-class Run:
+class PieceSplitter:
     """A record has the time and the place of the piece that it starts in."""
 
     def __init__(self, protocol: Protocol, is_prompt: bool = True) -> None:

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 
 from railbus.capture.record import InputFault, Record
-from railbus.inputs.options import Options
 from railbus.inputs.source import Source
 from railbus.inputs.splitting import MAX_MESSAGE_SIZE
+from railbus.options import Options
 from railbus.protocol import Protocol
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from railbus.capture.record import Record
 from railbus.decoding.messages import Message, decoded, has_exchange, part_in_exchange
 from railbus.inputs.line_code import BareDecoder
-from railbus.inputs.live import listen, now
+from railbus.live.listening import listen, now
 from railbus.live.ports import Port, SerialPort
 from railbus.live.udp import UdpPort
 from railbus.machine import PeerError

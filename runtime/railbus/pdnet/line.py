@@ -3,7 +3,7 @@
 from construct import ConstructError
 
 from railbus.capture.record import Fault, Record, damaged
-from railbus.inputs.options import DUMP_KINDS
+from railbus.options import DUMP_KINDS
 from railcodecs.pdnet import Area, InputArea, OutputArea, Pdnet
 
 MEMORY_SIZE = 2048

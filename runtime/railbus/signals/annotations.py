@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from railbus.capture.reader import NeedsOption
 from railbus.capture.record import Fault, InputFault, Record, damaged
-from railbus.inputs.columns import column_index
-from railbus.inputs.options import Options
-from railbus.inputs.pieces import Lines
-from railbus.inputs.text import excerpt
+from railbus.options import Options
 from railbus.signals.uart import BREAK, FRAMING, PARITY, Character, Reception
+from railbus.text.columns import column_index
+from railbus.text.lines import excerpt
+from railbus.text.pieces import Lines
 
 _LINE = re.compile(r'\s*(\d{1,18})-(\d{1,18}) ([^:]+): (?:([RT]X)[\w /]*: |[\w /-]+: )?"?(.*?)"?')
 _BYTE = re.compile("[0-9A-Fa-f]{2}")

@@ -9,7 +9,7 @@ from operator import ne
 from railbus.capture.atomic import temporary_file
 from railbus.capture.reader import NeedsOption
 from railbus.capture.record import InputFault, Record
-from railbus.inputs.options import Options
+from railbus.options import Options
 from railbus.signals import uart
 from railbus.signals.trace import LOGIC, LOGIC_VALUES, UNKNOWN, Sample, Trace, time_goes_back
 from railbus.signals.uart import HIGH, LOW, UNDEFINED, Edge, Fit, Reception, Settings

@@ -9,12 +9,12 @@ from itertools import chain, dropwhile, islice, pairwise
 
 from railbus.capture.reader import NeedsOption
 from railbus.capture.record import Fault, InputFault, Record, damaged
-from railbus.inputs.columns import whole_rows
-from railbus.inputs.options import Options
-from railbus.inputs.pieces import Lines
-from railbus.inputs.stamps import is_time_name, parse_time, unit_in, unix_unit
-from railbus.inputs.text import excerpt
+from railbus.options import Options
 from railbus.signals.trace import Sample, Trace
+from railbus.text.columns import whole_rows
+from railbus.text.lines import excerpt
+from railbus.text.pieces import Lines
+from railbus.text.stamps import is_time_name, parse_time, unit_in, unix_unit
 
 _RATE = re.compile(r"sample ?rate\W+(\d{1,12}(?:[.,]\d{1,9})?)\s*([kMG]?)", re.IGNORECASE)
 _CHANNELS = re.compile(r"[;#]\s*Channels \(\d+/\d+\): (.*)")

@@ -14,7 +14,7 @@ from typing import IO
 from railbus.capture.chunks import CHUNK_SIZE, ChunkReader
 from railbus.capture.reader import NeedsOption
 from railbus.capture.record import InputFault
-from railbus.inputs.options import Options
+from railbus.options import Options
 from railbus.signals.trace import LOGIC, UNKNOWN, Sample, Trace
 
 _RATE = re.compile(r"(\d{1,12}(?:\.\d{1,12})?) ?([kMG]?)(?:Hz)?")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from railbus.capture.reader import NeedsOption
 from railbus.capture.record import InputFault, Record
-from railbus.inputs.columns import column_index
+from railbus.text.columns import column_index
 
 UNKNOWN = -math.inf
 """The value of a signal that is undriven or undefined."""

@@ -9,9 +9,9 @@ from itertools import takewhile
 from typing import TextIO
 
 from railbus.capture.record import InputFault
-from railbus.inputs.pieces import Lines
-from railbus.inputs.text import excerpt
 from railbus.signals.trace import UNKNOWN, Change, Sample, Trace
+from railbus.text.lines import excerpt
+from railbus.text.pieces import Lines
 
 _UNITS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9, "ps": 10**12, "fs": 10**15}
 _SCALARS = {"0": 0.0, "1": 1.0, **dict.fromkeys("lL", 0.0), **dict.fromkeys("hH", 1.0)}

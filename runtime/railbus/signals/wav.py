@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from railbus.capture.chunks import CHUNK_SIZE, ChunkReader
 from railbus.capture.record import InputFault
-from railbus.inputs.columns import column_index
-from railbus.inputs.options import Options
+from railbus.options import Options
+from railbus.text.columns import column_index
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _MAX_CHUNK = 1 << 24

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from construct import ConstructError
 
 from railbus.capture.record import Record
-from railbus.inputs.pieces import Lines, Titles
 from railbus.inputs.splitting import Splitter
-from railbus.inputs.stamps import split_time, without_comment
-from railbus.inputs.text import excerpt
 from railbus.protocol import Incomplete, Protocol
+from railbus.text.lines import excerpt
+from railbus.text.pieces import Lines, Titles
+from railbus.text.stamps import split_time, without_comment
 from railcodecs.trabb import Trabb
 
 SHORTEST, LONGEST = 11, 27

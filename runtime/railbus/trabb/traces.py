@@ -11,7 +11,7 @@ from itertools import chain, islice
 from railbus.capture.atomic import temporary_file
 from railbus.capture.reader import NeedsOption
 from railbus.capture.record import InputFault, Record
-from railbus.inputs.options import Options
+from railbus.options import Options
 from railbus.signals.trace import LOGIC, LOGIC_VALUES, UNKNOWN, Sample, Trace, time_goes_back
 from railbus.signals.wav import read_wav
 from railbus.trabb.digits import GLITCH

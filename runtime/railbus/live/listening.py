@@ -9,20 +9,14 @@ from railbus.inputs import Options, Protocol, stream_records, without_noise
 from railbus.inputs.line_code import BareDecoder, Decoder
 from railbus.inputs.reading import is_dump
 from railbus.inputs.source import Source
-from railbus.inputs.text import as_text
 from railbus.live.ports import Port
+from railbus.text.lines import as_text
 
-SILENCE = 0.3
-"""Our choice, in seconds: well above the time for which a USB adapter holds bytes back."""
 _ENOUGH_TEXT = 44
 _SHORTEST_LINE = 12
 
 Heard = tuple[bytes, float]
 """Bytes with their time of day. No bytes say that the line has fallen silent."""
-
-
-def silence_of(protocol: Protocol) -> float:
-    return (protocol.line_code and protocol.line_code.silence) or SILENCE
 
 
 def listen(

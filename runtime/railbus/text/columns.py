@@ -10,10 +10,10 @@ from contextlib import suppress
 from itertools import islice
 
 from railbus.capture.reader import NeedsOption
-from railbus.inputs.options import Options
-from railbus.inputs.pieces import Lines
-from railbus.inputs.stamps import in_seconds, is_time_name, parse_time, unit_in
-from railbus.inputs.text import excerpt
+from railbus.options import Options
+from railbus.text.lines import excerpt
+from railbus.text.pieces import Lines
+from railbus.text.stamps import in_seconds, is_time_name, parse_time, unit_in
 
 _DATA_NAME = re.compile(
     r"data|bytes|hex|value|payload|message|frame|package|telegram|bits|air", re.IGNORECASE

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from railbus.capture.record import Fault, InputFault, Record, damaged
-from railbus.inputs.stamps import is_time_name, unit_in
-from railbus.inputs.text import excerpt
+from railbus.text.lines import excerpt
+from railbus.text.stamps import is_time_name, unit_in
 
 Lines = Iterable[tuple[int, str]]
 

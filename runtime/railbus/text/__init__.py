@@ -1,0 +1,1 @@
+"""Logs and tables as text: their lines, times and columns."""
