@@ -1,4 +1,4 @@
-"""The names that one generated module takes from Construct and from `helpers.py`."""
+"""The names that one generated module takes from Construct and from `helpers/`."""
 
 import ast
 import builtins
@@ -20,7 +20,8 @@ _METHODS = (
 @cache
 def _source() -> tuple[dict[str, str], dict[str, tuple[str, list[str]]]]:
     """The module of each name that the helpers import, and the text of each helper with the names in it."""
-    text = Path(__file__).with_name("helpers.py").read_text("utf-8")
+    folder = Path(__file__).with_name("helpers")
+    text = "".join((folder / f"{name}.py").read_text("utf-8") for name in ("layouts", "codes", "readback"))
     modules = {name: "builtins" for name in dir(builtins) if name[0].isupper()}
     helpers = {}
     for node in ast.parse(text).body:

@@ -1,22 +1,18 @@
-"""What Construct has no single part for. A generated module gets a copy of the functions that it uses."""
+"""Expressions, bit fields, windows, instances, text and lengths."""
 
 from collections.abc import Callable
 from contextlib import suppress
 from enum import IntEnum
 from io import BytesIO
-from math import isnan
 from typing import Any
 
 from construct import (
     BitsInteger,
     Bytes,
-    Check,
-    CheckError,
     Computed,
     ConstructError,
     Default,
     ExprAdapter,
-    Float32b,
     GreedyBytes,
     GreedyRange,
     If,
@@ -24,14 +20,11 @@ from construct import (
     NullStripped,
     Pass,
     Peek,
-    Pointer,
     Prefixed,
     RangeError,
-    RawCopy,
     Rebuild,
     RepeatUntil,
     Restreamed,
-    Seek,
     Select,
     Struct,
     Tell,
@@ -363,94 +356,3 @@ def _built_size(this: Any, name: str, subcon: Any) -> int:
                 trial[member.name] = member._build(trial.get(member.name), BytesIO(), trial, "")
     subcon._build(this.get(name), stream, trial, f"(measuring) -> {name}")
     return len(stream.getvalue())
-
-
-def _span(start: Any, *stop: Any) -> Any:
-    """A `RawCopy` of earlier bytes, which leaves their fields where they are. `stop` is as for `Seek`."""
-    return Rebuild(Pointer(start, RawCopy(Seek(*stop))), None)
-
-
-def _blanked(span: Any, start: int, size: int) -> bytes:
-    """The bytes of a span, with zeros in the place of its checksum."""
-    return bytes(0 if start <= at < start + size else byte for at, byte in enumerate(span.data, span.offset1))
-
-
-def _reflected(value: int, width: int = 8) -> int:
-    return int(f"{value:0{width}b}"[::-1], 2)
-
-
-def _crc(data: Any, width: int, polynomial: int, initial: int) -> int:
-    for byte in data:
-        for bit in range(7, -1, -1):
-            is_set = (initial >> width - 1 ^ byte >> bit) & 1
-            initial = (initial << 1 ^ polynomial * is_set) & (1 << width) - 1
-    return initial
-
-
-def _xor(data: Any, initial: int) -> int:
-    for byte in data:
-        initial ^= byte
-    return initial
-
-
-def _internet(data: Any) -> int:
-    total: int = (sum(data[::2]) << 8) + sum(data[1::2])
-    while total >> 16:
-        total = (total & 0xFFFF) + (total >> 16)
-    return total ^ 0xFFFF
-
-
-def _fletcher(data: Any, width: int, modulo: int, initial: int) -> int:
-    upper, lower = divmod(initial, 1 << width // 2)
-    for byte in data:
-        lower += byte
-        upper += lower
-    return upper % modulo << width // 2 | lower % modulo
-
-
-def _to_nibbles(data: bytes) -> bytes:
-    return bytes(nibble << 4 | nibble ^ 15 for byte in data for nibble in divmod(byte, 16))
-
-
-def _from_nibbles(codes: bytes) -> bytes:
-    data = bytes(high & 0xF0 | low >> 4 for high, low in zip(codes[::2], codes[1::2], strict=False))
-    if _to_nibbles(data) != codes:
-        raise ValidationError("each byte must be a nibble and its complement")
-    return data
-
-
-def _is_derived(member: Any) -> bool:
-    """Whether a build writes nothing for it."""
-    inner = getattr(member, "subcon", None)
-    return isinstance(inner, Computed | Peek) or isinstance(getattr(inner, "subcon", None), Peek)
-
-
-def _is_same(built: Any, read: Any) -> bool:
-    if isinstance(built, float) and isinstance(read, float) and built != read:
-        return isnan(read) if isnan(built) else bool(Float32b.parse(Float32b.build(built)) == read)
-    return built == read or built is ... or isinstance(built, ConstructError)
-
-
-def _compare(built: Any, read: Any, path: str) -> None:
-    if isinstance(built, dict) and isinstance(read, dict):
-        for name in {**built, **read}:
-            if (name[0] != "_" or name == "_rest") and not _is_derived(built.get("_subcons", {}).get(name)):
-                _compare(built.get(name), read.get(name), f"{path} -> {name}")
-    elif isinstance(built, list | tuple) and isinstance(read, list) and len(built) == len(read):
-        for index, item in enumerate(built):
-            _compare(item, read[index], f"{path} -> {index}")
-    elif not _is_same(built, read):
-        raise CheckError(f"{built!r} would read back as {read!r}", path)
-
-
-def _verified(struct: Any, *parameters: str) -> Any:
-    """The type, with a build that raises unless its bytes read back as the values."""
-
-    def reads_back(this: Any) -> bool:
-        built = this._
-        read = struct.parse(this.raw.data, **{name: built[name] for name in parameters})
-        _compare(built, read, "(building)")
-        return True
-
-    check = Struct("raw" / _span(this._._start, 0, 2), Check(reads_back))
-    return Struct("_start" / Tell, *struct.subcons, If(this._building, check))
