@@ -19,7 +19,6 @@ from railbus.capture import Record, write_capture
 from railcodecs.abus import Abus, PositionReport
 from railspec import load
 from railspec.tables import parquet, tabulating
-from support.compiling import generate
 from support.tools import ROOT
 
 PAGE = (ROOT / "docs/tables.md").read_text("utf-8")
@@ -174,17 +173,23 @@ def test_each_protocol_of_a_capture_gets_its_files(tmp_path, railspec):
 
 
 def test_a_plugin_needs_the_spec_of_its_codec(tmp_path, railspec):
-    package = generate(tmp_path, SPEC, ["construct"], package="tabled_meter").folder
+    (spec := tmp_path / "meter.ksy").write_text(SPEC, "utf-8")
+    package = tmp_path / "tabled_meter"
+    assert railspec("generate", spec, "-t", "construct", "--udp", "9000", "-o", package).status == 0
     (package / "__init__.py").write_text("from .meter import Meter\nSPECS = [Meter]\n")
 
-    def run():
-        return railspec("table", "--plugin", package, "-p", "meter", "-o", tmp_path / "out", stdin=LINES)
+    def run(*command):
+        return railspec(*command, "--plugin", package, "-p", "meter", stdin=LINES)
 
-    assert "has no meter.ksy" in run().errors
+    table, question = ("table", "-o", tmp_path / "out"), ("decode", "--json", "--where", "time == 8")
+    assert "has no meter.ksy" in run(*table).errors
+    assert "has no meter.ksy" in run(*question).errors
     (package / "meter.ksy").write_text(SPEC.replace("s2", "u2"), "utf-8")
-    assert "generate it again" in run().errors
+    assert "generate it again" in run(*table).errors
+    assert "generate it again" in run(*question).errors
     (package / "meter.ksy").write_text(SPEC, "utf-8")
-    assert "reading.parquet" in run().text
+    assert "reading.parquet" in run(*table).text
+    assert '"note": "hi"' in run(*question).text
 
 
 def test_the_extra_is_named_if_it_is_missing(tmp_path):

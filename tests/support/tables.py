@@ -13,10 +13,10 @@ from railbus.analysis.skimming import Skimmer
 from railbus.catalogue import Catalogue
 from railbus.decoding.messages import decoded
 from railbus.inputs import Options, stream_records
+from railspec.origins import spec_of
 from railspec.plan.facts import nested_in
 from railspec.tables import tabulating
 from railspec.tables.layout import Layout
-from railspec.tables.specs import spec_of
 
 DETAILS = "source", "destination", "interface", "direction"
 

@@ -3,12 +3,10 @@
 import sys
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from typing import Any
 
-from railbus import plugins
 from railbus.analysis.ends import ends_of
-from railbus.catalogue import Catalogue, bundled_top
+from railbus.catalogue import Catalogue
 from railbus.decoding.messages import Message
 from railbus.plugins import SetupError
 from railbus.protocol import Protocol
@@ -18,15 +16,15 @@ from railspec.frontend.diagnostics import Diagnostics
 from railspec.frontend.imports import load_files
 from railspec.frontend.resolver import Resolver
 from railspec.frontend.structs import read_spec
+from railspec.origins import NoSpec, spec_file_of
 from railspec.questions.printer import Printer
-from railspec.resources import bundled_specs
 from railspec.targets.python.context import TAKEN
 from railspec.targets.python.names import Names
 
 
 class Vocabulary:
-    def __init__(self, protocol: Protocol, path: Path) -> None:
-        diagnostics = Diagnostics()
+    def __init__(self, protocol: Protocol) -> None:
+        path, diagnostics = spec_file_of(protocol), Diagnostics()
         with diagnostics.collecting():
             self.resolver = Resolver(load_files(path, protocol.include, diagnostics), diagnostics)
             self.spec = read_spec(self.resolver)
@@ -34,14 +32,8 @@ class Vocabulary:
             raise SetupError(f"the spec has faults\n{CompileError(diagnostics)}")
         self.names = Names(self.spec, TAKEN)
         module = vars(sys.modules[protocol.top.__module__])
-        self.classes: dict[str, Any] = {key: module.get(self.names.of_type(key)) for key in self.spec.types}
+        self.classes: dict[str, Any] = {key: module[self.names.of_type(key)] for key in self.spec.types}
         """By the key of the type."""
-        for key, kind in self.classes.items():
-            named = (each.name for each in self.spec.types[key].members if not each.anonymous)
-            if not (
-                kind and {self.names.attribute(key, name) for name in named} <= kind._shape.members.keys()
-            ):
-                raise SetupError(f"the codec of {protocol.id} is older than {path}: generate it again")
         self.source, self.destination = map(self._template, (self.spec.source, self.spec.destination))
 
     def member(self, key: str, field: m.Field) -> Any:
@@ -64,19 +56,16 @@ class Vocabulary:
 
 
 @cache
-def find_vocabulary(protocol: Protocol) -> Vocabulary | None:
-    """None if a plugin brings only the generated code."""
-    is_bundled = protocol.top is bundled_top(protocol.id)
-    path = (
-        bundled_specs()[protocol.id] if is_bundled else protocol.spec_file or plugins.spec_file(protocol.id)
-    )
-    return Vocabulary(protocol, path) if path else None
-
-
 def vocabulary_of(protocol: Protocol) -> Vocabulary:
-    if vocabulary := find_vocabulary(protocol):
-        return vocabulary
-    raise SetupError(f"the plugin for {protocol.id} has no {protocol.id}.ksy: give that file with -p")
+    return Vocabulary(protocol)
+
+
+@cache
+def _find_vocabulary(protocol: Protocol) -> Vocabulary | None:
+    try:
+        return vocabulary_of(protocol)
+    except NoSpec:
+        return None
 
 
 def parties(protocols: Catalogue, message: Message) -> tuple[str, str]:
@@ -84,7 +73,7 @@ def parties(protocols: Catalogue, message: Message) -> tuple[str, str]:
     sender, receiver = ends_of(message.record)
     protocol = protocols.find(message.record.dissector)
     # The addresses in a faulty message may be what is wrong with it.
-    if protocol and message.is_sound and (vocabulary := find_vocabulary(protocol)):
+    if protocol and message.is_sound and (vocabulary := _find_vocabulary(protocol)):
         return vocabulary.source(message.value) or sender, vocabulary.destination(message.value) or receiver
     return sender, receiver
 

@@ -15,8 +15,8 @@ from railbus.catalogue import Catalogue
 from railbus.inputs import Options, stream_records
 from railbus.protocol import Protocol
 from railspec import model as m
+from railspec.origins import spec_of
 from railspec.tables.layout import FAULTS
-from railspec.tables.specs import spec_of
 from railspec.tables.tabulating import Tabulator
 
 

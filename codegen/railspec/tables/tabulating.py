@@ -14,6 +14,7 @@ from railbus.capture import Record
 from railbus.catalogue import Catalogue
 from railbus.decoding.messages import Message, decoded
 from railbus.protocol import Protocol
+from railspec.origins import spec_of
 from railspec.plan.columns import ColumnPlan
 from railspec.tables.columns import ColumnReader, TooLarge
 from railspec.tables.finishing import Finisher, Frames
@@ -21,7 +22,6 @@ from railspec.tables.found import MAX_SIZE
 from railspec.tables.layout import Layout
 from railspec.tables.raw import ROW, RawRows, raw_schema
 from railspec.tables.rows import Rows, Unfit
-from railspec.tables.specs import spec_of
 
 _MAX_WEIGHT = 1 << 24
 """About so many bytes of what the reader gave are held as Python's objects."""
