@@ -146,6 +146,13 @@ def test_a_second_run_leaves_no_rows_of_the_first(meter, tmp_path, railspec):
     assert rows == {"meter": 1, "head": 1, "reading": 0, "_faults": 0}
 
 
+def test_the_selected_messages_also_go_to_a_capture(meter, tmp_path, railspec):
+    start = "-p", meter[1].with_name("meter.ksy"), meter[1], "--since", "2", "-w"
+    railspec("decode", *start, tmp_path / "decoded.pcapng")
+    assert railspec("table", *start, "-", "-o", tmp_path).output == (tmp_path / "decoded.pcapng").read_bytes()
+    assert pq.read_table(tmp_path / "meter.parquet")["frame"].to_pylist() == [2]
+
+
 def test_a_failure_leaves_nothing_and_the_input_stays(meter, tmp_path, railspec):
     (path := tmp_path / "reading.parquet").write_text(LINES)
     start = "table", "-p", meter[1].with_name("meter.ksy"), path, "-o"

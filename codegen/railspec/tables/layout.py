@@ -23,6 +23,7 @@ WIDE = pa.decimal128(38)
 
 _MAX_NESTED = 500
 _MAX_DEPTH = 16
+_MAX_REPEATED = 8 * 64
 _INTEGERS = [getattr(pa, f"{sign}int{bits}")() for bits in (8, 16, 32, 64) for sign in ("u", "")]
 _ITEMS = {
     "type": pa.int32(),
@@ -219,7 +220,7 @@ class Layout:
             if any(key in (each.key, *self._below(each.key)) for each in nested_in(field.layout)):
                 continue
             # Many rows with a copy of something long would grow with the square of the message.
-            is_short = column.kind in ("int", "float", "bool") or field.width is not None
+            is_short = column.kind in ("int", "float", "bool") or 0 < (field.width or 0) <= _MAX_REPEATED
             if not self._below(container)[key] or (is_short and not column.is_list):
                 yield column
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -17,6 +17,7 @@ _MAX_HELD = 1 << 24
 
 @dataclass
 class _File:
+    output: BinaryIO
     writer: Any
     held: list[Any] = field(default_factory=list)
 
@@ -36,7 +37,7 @@ class Folder:
         if path not in self._files:
             self._check(str(path))
             file = self._stack.enter_context(atomic_output(path))
-            self._files[path] = _File(self._stack.enter_context(pq.ParquetWriter(file, table.schema)))
+            self._files[path] = _File(file, self._stack.enter_context(pq.ParquetWriter(file, table.schema)))
         self._files[path].held.append(table)
         self.rows[path] = self.rows.get(path, 0) + len(table)
         self._size += table.get_total_buffer_size()
@@ -50,6 +51,10 @@ class Folder:
             if path not in self._files and (path.exists() or b"protocol" not in table.schema.metadata):
                 self.add(table)
         self._flush()
+        # No file is to take its place before the last has been written.
+        for file in self._files.values():
+            file.writer.close()
+            file.output.flush()
 
     def _path_of(self, table: Any) -> Path:
         protocol, name = key = table.schema.metadata.get(b"protocol", b""), table.schema.metadata[b"type"]

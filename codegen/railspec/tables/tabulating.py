@@ -1,6 +1,7 @@
 """Records made into tables, a batch at a time: by columns where that can be done, and else by the reader."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -100,12 +101,17 @@ class Tabulator:
     def summary(self) -> str:
         return f"{self.faulty} of {self.selected} messages {'is' if self.faulty == 1 else 'are'} faulty"
 
-    def parts(self, items: Iterable[Record | Batch]) -> Iterator[Any]:
-        """Pieces of the tables, which their metadata tells apart. Those of one table come in order."""
+    def parts(
+        self, items: Iterable[Record | Batch], keep: Callable[[Record], None] | None = None
+    ) -> Iterator[Any]:
+        """Pieces of the tables in order, told apart by their metadata. `keep` gets each selected record."""
         for batch in batches(items):
             frames, rows = Frames(batch, self.seen + 1), self._selected(batch)
             self.seen += len(batch)
             self.selected += len(rows)
+            if keep:
+                for row in rows.tolist():
+                    keep(batch.record(row))
             yield from self._of_rows(batch, rows, frames)
 
     def empty_tables(self) -> Iterator[Any]:
@@ -132,9 +138,10 @@ class Tabulator:
         return np.flatnonzero(list(map(self._selection.is_in_window, records)))
 
     def _of_rows(self, batch: Batch, rows: Array, frames: Frames) -> Iterator[Any]:
-        try:
+        left = None
+        with suppress(TooLarge):
             left = self._read_columns(batch, rows)
-        except TooLarge:
+        if left is None:
             for tables in self._tables.values():
                 tables.waiting.clear()
             for half in np.array_split(rows, 2):

@@ -1,7 +1,7 @@
 """The records of an input, many at a time, with their bytes in one buffer."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -34,8 +34,18 @@ class Batch:
         record = self.records[int(self.like[row])]
         if not self.packet[row]:
             return record
-        data, place = bytes(self.data[self.start[row] : self.stop[row]]), f"frame {self.packet[row]}"
-        return replace(record, data=data, time=float(self.time[row]), place=place, duration=None)
+        return Record(
+            record.dissector,
+            bytes(self.data[self.start[row] : self.stop[row]]),
+            float(self.time[row]),
+            place=f"frame {int(self.packet[row])}",
+            direction=record.direction,
+            interface=record.interface,
+            source=record.source,
+            destination=record.destination,
+            transport=record.transport,
+            to_server=record.to_server,
+        )
 
 
 def of_records(records: list[Record]) -> Batch:
