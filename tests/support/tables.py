@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 from decimal import Decimal
 from unittest.mock import patch
 
@@ -19,6 +20,7 @@ from railspec.tables import tabulating
 from railspec.tables.layout import Layout
 
 DETAILS = "source", "destination", "interface", "direction"
+UNFIT = "does not fit a column"
 
 
 def seeds(count):
@@ -72,8 +74,15 @@ def check_input(protocol, data):
 def compare(protocol, records, tables, **options):
     spec, protocols = spec_of(protocol), Catalogue(protocol, protocol.parameters)
     layout, rows = Layout(spec), {name: iter(each) for name, each in tables.items()}
+    unfit = {
+        row["frame"]: row["problems"] for row in tables.get("_faults", ()) if UNFIT in row["problems"][0]
+    }
     for frame, record in enumerate(records, 1):
         message = decoded(record, protocols.find(record.dissector), **options)
+        if frame in unfit and re.search(
+            r"\d{19}", json.dumps(decoded(record, protocol, numeric=True).fields)
+        ):
+            message.problems += unfit[frame]
         about = {"time": record.time, "frame": frame} | {
             name: getattr(record, name) or None for name in DETAILS
         }

@@ -145,7 +145,7 @@ class _Planner:
                 return replace(step, then=self._steps(step.then))
             case s.LooseBits() if not (self.mixes_bits or step.field.digits):
                 return replace(step, then=self._steps(step.then))
-            case s.Content(layout=m.Blob(), then=()):
+            case s.Content(layout=m.Blob() | m.Decimal(), then=()):
                 return step
             case s.Content(layout=m.Text(encoding=encoding), then=()) if encoding in _LIKE_ASCII:
                 return step

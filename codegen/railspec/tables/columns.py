@@ -20,9 +20,10 @@ from railspec.tables.expressions import Evaluator
 from railspec.tables.found import ALL, MAX_SIZE, Cursor, Store, Values, as_span, ends_of, within
 from railspec.targets.support.checksums import checksum
 
-MAX_ITEMS = 1 << 20
+MAX_ITEMS = 1 << 19
 """Of all lists in one batch."""
 _MAX_COPIED = 1 << 25
+_MAX_DIGITS = 18
 
 
 class TooLarge(Exception):
@@ -161,9 +162,21 @@ class ColumnReader(Evaluator):
 
     def _content_step(self, step: s.Content, cursor: Cursor) -> None:
         start, stop = cursor.pos >> 3, cursor.end >> 3
+        if isinstance(step.layout, m.Decimal):
+            self._put_number(cursor, step.field, self._decimal(start, stop, cursor))
+            return
         if isinstance(step.layout, m.Text):
             self.leave(cursor, self._next(np.greater, 127, start) < stop)
         cursor.put(step.field, c.kind_of_item(step.field, step.layout), as_span(start, stop))
+
+    def _decimal(self, start: Array, stop: Array, cursor: Cursor) -> Array:
+        sizes, number = stop - start, np.zeros(len(cursor), np.int64)
+        self.leave(cursor, (sizes < 1) | (sizes > _MAX_DIGITS))
+        for place in range(min(int(sizes.max()), _MAX_DIGITS)):
+            digit, is_there = self.bytes[np.minimum(start + place, stop)] - np.uint8(ord("0")), place < sizes
+            self.leave(cursor, is_there & (digit > 9))
+            number = np.where(is_there, 10 * number + digit, number)
+        return number
 
     def _window_step(self, step: s.Window, cursor: Cursor) -> None:
         frame, start = step.frame, cursor.pos
@@ -288,13 +301,14 @@ class ColumnReader(Evaluator):
         self._put_number(cursor, step.field, self.evaluate(step.value, cursor))
 
     def _put_number(self, cursor: Cursor, field: m.Field, found: Array) -> None:
-        """For a parameter or an instance, which nothing holds to its type."""
-        kind = c.kind_of_type(field.type)
+        """For a number that no width holds to the range of its type."""
+        kind = c.kind_of_type(field.item_type)
         if found.dtype.kind != {"int": "i", "float": "f", "bool": "b"}.get(kind):
             self.leave(cursor)
             return
-        if (known := bounds(field.type)) and known.low >= 0:
-            self.leave(cursor, found < 0)
+        if known := bounds(field.item_type):
+            low, high = (min(max(each, -c.MAX_NUMBER), c.MAX_NUMBER) for each in (known.low, known.high))
+            self.leave(cursor, (found < low) | (found > high))
         cursor.put(field, kind, found)
 
 
