@@ -10,6 +10,7 @@ import tempfile
 import time
 import timeit
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 from pathlib import Path
 
@@ -31,6 +32,7 @@ FIXED: dict[str, tuple[str, Callable[[int], bytes]]] = {
     "futelg": ("idle_call", messages.futelg),
     "pdnet": ("user_telegram", messages.pdnet),
 }
+_PAUSE = 5
 _CLIENT, _SERVER = "192.0.2.1:40000", "192.0.2.2:502"
 
 
@@ -79,10 +81,12 @@ def _tshark(protocol: str, capture: Path, columns: Iterable[tuple[str, str]]) ->
 
 
 def _race(ours: list[str], lines: int, tshark: list[str], count: int, folder: Path) -> tuple[float, float]:
-    """Ours runs before and after tshark, since the machine's speed drifts."""
-    before = [_cost(ours, folder, lines).seconds for _ in range(3)]
-    theirs = _cost(tshark, folder, count).seconds
-    return statistics.median(before + [_cost(ours, folder, lines).seconds for _ in range(2)]), theirs
+    """Ours runs again and again while tshark runs once, since the machine's speed drifts."""
+    with ThreadPoolExecutor() as pool:
+        theirs, runs = pool.submit(_cost, tshark, folder, count), []
+        while not runs or not wait([theirs], _PAUSE).done:
+            runs.append(_cost(ours, folder, lines).seconds)
+    return statistics.mean(runs), theirs.result().seconds
 
 
 def _fixed(protocol: str, folder: Path, count: int) -> Iterator[tuple[str, float, float]]:
