@@ -5,6 +5,7 @@ import sys
 
 BENCHMARKS = (
     "codec_speed",
+    "c_speed",
     "streams",
     "scapy_layers",
     "dissectors",
@@ -21,7 +22,7 @@ BENCHMARKS = (
 
 
 def duration(seconds: float) -> str:
-    for limit, factor, unit in (1e-3, 1e6, "us"), (1, 1e3, "ms"):
+    for limit, factor, unit in (1e-6, 1e9, "ns"), (1e-3, 1e6, "us"), (1, 1e3, "ms"):
         if seconds < limit:
             return f"{seconds * factor:.1f} {unit}"
     return f"{seconds:.2f} s"
