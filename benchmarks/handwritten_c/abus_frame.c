@@ -49,7 +49,8 @@ static int parse_package(abus_frame_abus_t *m, const uint8_t *p)
     size_t used = 0;
     m->destination = p[0], m->sender = p[1], m->package_type = p[2];
     p += 3;
-    switch (kind_of(m->destination, m->sender, m->package_type)) {
+    m->is_request = m->sender == 255, m->slave = m->is_request ? m->destination : m->sender;
+    switch (m->kind = (uint16_t)kind_of(m->destination, m->sender, m->package_type)) {
     case 0x001:
         m->which_payload = CASE(ELEMENT_STATUS_REQUEST);
         break;

@@ -1,4 +1,4 @@
-/* The baselines fill the generated structs, and make the same checks. They give the kind of a fault, not its place. */
+/* The baselines fill the generated structs and make the same checks. A fault has a kind, but no place. */
 #include <string.h>
 
 static inline uint16_t get16(const uint8_t *p) { return (uint16_t)(p[0] << 8 | p[1]); }

@@ -15,6 +15,15 @@ ptrdiff_t hand_parse(modbus_tcp_t *m, const uint8_t *p, size_t size)
     m->unit_id = p[6], m->is_exception = p[7] >> 7, m->function = p[7] & 127;
     if ((room = m->length - 2u) > size - 8) return RAILSPEC_CUT_OFF;
     p += 8;
+    m->is_echoed = m->function == 5 || m->function == 6 || m->function == 22;
+    m->has_first_byte = room == 4 && m->function <= 2;
+    m->has_write_count = room >= 9 && m->function == 23;
+    m->has_read_quantity = m->has_first_byte || m->has_write_count;
+    if (m->has_first_byte) m->first_byte = p[0];
+    if (m->has_read_quantity) m->read_quantity = get16(p + 2);
+    if (m->has_write_count) m->write_count = p[8];
+    m->has_is_response = true;
+    m->is_response = m->is_exception || (m->function == 3 ? room != 4 : m->function == 16 && room == 4);
     if (m->is_exception) {
         if (room < 1) return RAILSPEC_CUT_OFF;
         m->which_pdu = CASE(EXCEPTION_RESPONSE), m->pdu.exception_response.code = p[0], used = 1;

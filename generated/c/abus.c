@@ -326,9 +326,7 @@ static const uint8_t *read_element_status(abus_element_status_t *self, const uin
     if (states_count > ABUS_ELEMENT_STATUS_STATES_CAPACITY) {
         return fail(io, RAILSPEC_TOO_MANY, NAME("states"), at);
     }
-    if ((states_count + 1) / 2 > (size_t)(end - at)) {
-        return cut_off_list(io, NAME("states"), at, end, 1);
-    }
+    if ((states_count + 1) / 2 > (size_t)(end - at)) return cut_off_list(io, NAME("states"), at, end, 1);
     for (size_t i = 0; i < states_count; i++) {
         self->states[i] = (uint8_t)((at[i / 2] >> (1 - i % 2) * 4) & 15);
     }
@@ -488,9 +486,7 @@ static const uint8_t *read_element_order_reply(abus_element_order_reply_t *self,
     if (states_count > ABUS_ELEMENT_ORDER_REPLY_STATES_CAPACITY) {
         return fail(io, RAILSPEC_TOO_MANY, NAME("states"), at);
     }
-    if ((states_count + 1) / 2 > (size_t)(end - at)) {
-        return cut_off_list(io, NAME("states"), at, end, 1);
-    }
+    if ((states_count + 1) / 2 > (size_t)(end - at)) return cut_off_list(io, NAME("states"), at, end, 1);
     for (size_t i = 0; i < states_count; i++) {
         self->states[i] = (uint8_t)((at[i / 2] >> (1 - i % 2) * 4) & 15);
     }
@@ -777,9 +773,7 @@ static uint8_t *write_fec_position_report(const abus_fec_position_report_t *self
         stream_t *io)
 {
     if (end - at < 12) return fail(io, RAILSPEC_MISMATCH, NAME("balise"), at);
-    if (self->balise.data && self->balise.size != 5) {
-        return fail(io, RAILSPEC_MISMATCH, NAME("balise"), at);
-    }
+    if (self->balise.data && self->balise.size != 5) return fail(io, RAILSPEC_MISMATCH, NAME("balise"), at);
     put_padding(at, at + 5, self->balise.data, self->balise.size);
     store_le16(at + 5, (uint16_t)self->distance);
     at[7] = self->speed;
@@ -828,7 +822,7 @@ void abus_fec_uptime_init(abus_fec_uptime_t *self)
     memset(self, 0, sizeof *self);
 }
 
-static uint8_t case_of_abus_payload(uint16_t key)
+static inline uint8_t case_of_abus_payload(uint16_t key)
 {
     switch (key) {
     case ABUS_KIND_ELEMENT_STATUS_REQUEST:
@@ -887,9 +881,7 @@ static uint8_t case_of_abus_payload(uint16_t key)
 
 static const uint8_t *read_abus(abus_t *self, const uint8_t *at, const uint8_t *end, stream_t *io)
 {
-    if (end - at < 3) {
-        return cut_off_run(io, NAME("destination\0sender\0package_type"), "\10\10", at, end, 3);
-    }
+    if (end - at < 3) return cut_off_run(io, NAME("destination\0sender\0package_type"), "\10\10", at, end, 3);
     self->destination = at[0];
     self->sender = at[1];
     self->package_type = at[2];

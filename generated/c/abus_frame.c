@@ -362,9 +362,7 @@ static const uint8_t *read_element_status(abus_frame_element_status_t *self, con
     if (states_count > ABUS_FRAME_ELEMENT_STATUS_STATES_CAPACITY) {
         return fail(io, RAILSPEC_TOO_MANY, NAME("states"), at);
     }
-    if ((states_count + 1) / 2 > (size_t)(end - at)) {
-        return cut_off_list(io, NAME("states"), at, end, 1);
-    }
+    if ((states_count + 1) / 2 > (size_t)(end - at)) return cut_off_list(io, NAME("states"), at, end, 1);
     for (size_t i = 0; i < states_count; i++) {
         self->states[i] = (uint8_t)((at[i / 2] >> (1 - i % 2) * 4) & 15);
     }
@@ -524,9 +522,7 @@ static const uint8_t *read_element_order_reply(abus_frame_element_order_reply_t 
     if (states_count > ABUS_FRAME_ELEMENT_ORDER_REPLY_STATES_CAPACITY) {
         return fail(io, RAILSPEC_TOO_MANY, NAME("states"), at);
     }
-    if ((states_count + 1) / 2 > (size_t)(end - at)) {
-        return cut_off_list(io, NAME("states"), at, end, 1);
-    }
+    if ((states_count + 1) / 2 > (size_t)(end - at)) return cut_off_list(io, NAME("states"), at, end, 1);
     for (size_t i = 0; i < states_count; i++) {
         self->states[i] = (uint8_t)((at[i / 2] >> (1 - i % 2) * 4) & 15);
     }
@@ -813,9 +809,7 @@ static uint8_t *write_fec_position_report(const abus_frame_fec_position_report_t
         uint8_t *end, stream_t *io)
 {
     if (end - at < 12) return fail(io, RAILSPEC_MISMATCH, NAME("balise"), at);
-    if (self->balise.data && self->balise.size != 5) {
-        return fail(io, RAILSPEC_MISMATCH, NAME("balise"), at);
-    }
+    if (self->balise.data && self->balise.size != 5) return fail(io, RAILSPEC_MISMATCH, NAME("balise"), at);
     put_padding(at, at + 5, self->balise.data, self->balise.size);
     store_le16(at + 5, (uint16_t)self->distance);
     at[7] = self->speed;
@@ -864,7 +858,7 @@ void abus_frame_fec_uptime_init(abus_frame_fec_uptime_t *self)
     memset(self, 0, sizeof *self);
 }
 
-static uint8_t case_of_abus_payload(uint16_t key)
+static inline uint8_t case_of_abus_payload(uint16_t key)
 {
     switch (key) {
     case ABUS_FRAME_KIND_ELEMENT_STATUS_REQUEST:
@@ -923,9 +917,7 @@ static uint8_t case_of_abus_payload(uint16_t key)
 
 static const uint8_t *read_abus(abus_frame_abus_t *self, const uint8_t *at, const uint8_t *end, stream_t *io)
 {
-    if (end - at < 3) {
-        return cut_off_run(io, NAME("destination\0sender\0package_type"), "\10\10", at, end, 3);
-    }
+    if (end - at < 3) return cut_off_run(io, NAME("destination\0sender\0package_type"), "\10\10", at, end, 3);
     self->destination = at[0];
     self->sender = at[1];
     self->package_type = at[2];
@@ -1332,9 +1324,7 @@ static const uint8_t *read_abus_frame(abus_frame_t *self, const uint8_t *at, con
     if (end - at < 40) return cut_off(io, NAME("package"), at, (size_t)(end - at), 40);
     const uint8_t *const stop = at + 40;
     const size_t plain_size = (size_t)(stop - at) / 2;
-    if (plain_size > ABUS_FRAME_PACKAGE_PLAIN_SIZE) {
-        return fail(io, RAILSPEC_TOO_MANY, NAME("package"), at);
-    }
+    if (plain_size > ABUS_FRAME_PACKAGE_PLAIN_SIZE) return fail(io, RAILSPEC_TOO_MANY, NAME("package"), at);
     if (!nibbles_decode(self->package_plain, at, (size_t)(stop - at))) {
         return fail(io, RAILSPEC_INVALID, NAME("package"), at);
     }
@@ -1421,9 +1411,7 @@ static uint8_t *write_abus_frame(const abus_frame_t *self, abus_frame_work_t *wo
     if (end - at < 40) return fail(io, RAILSPEC_MISMATCH, NAME("package"), at);
     uint8_t *const stop = at + 40;
     const size_t plain_size = (size_t)(stop - at) / 2;
-    if (plain_size > ABUS_FRAME_PACKAGE_PLAIN_SIZE) {
-        return fail(io, RAILSPEC_TOO_MANY, NAME("package"), at);
-    }
+    if (plain_size > ABUS_FRAME_PACKAGE_PLAIN_SIZE) return fail(io, RAILSPEC_TOO_MANY, NAME("package"), at);
     if ((size_t)(stop - at) % 2) return fail(io, RAILSPEC_MISMATCH, NAME("package"), at);
     uint8_t *const plain_end = package_plain + plain_size;
     uint8_t *used = package_plain;

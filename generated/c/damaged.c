@@ -200,9 +200,7 @@ static uint8_t *write_damaged(const damaged_t *self, damaged_work_t *work, uint8
     at[0] = self->fault;
     at[1] = work->protocol_length;
     at += 2;
-    if (work->protocol_length > (size_t)(end - at)) {
-        return fail(io, RAILSPEC_MISMATCH, NAME("protocol"), at);
-    }
+    if (work->protocol_length > (size_t)(end - at)) return fail(io, RAILSPEC_MISMATCH, NAME("protocol"), at);
     uint8_t *const stop = at + work->protocol_length;
     if (self->protocol.size != (size_t)(stop - at)) {
         return fail(io, RAILSPEC_MISMATCH, NAME("protocol"), at);
@@ -215,9 +213,7 @@ static uint8_t *write_damaged(const damaged_t *self, damaged_work_t *work, uint8
     if (end - at < 2) return fail(io, RAILSPEC_MISMATCH, NAME("reason_length"), at);
     store_be16(at, work->reason_length);
     at += 2;
-    if (work->reason_length > (size_t)(end - at)) {
-        return fail(io, RAILSPEC_MISMATCH, NAME("reason"), at);
-    }
+    if (work->reason_length > (size_t)(end - at)) return fail(io, RAILSPEC_MISMATCH, NAME("reason"), at);
     uint8_t *const stop_2 = at + work->reason_length;
     if (self->reason.size != (size_t)(stop_2 - at)) {
         return fail(io, RAILSPEC_MISMATCH, NAME("reason"), at);

@@ -237,9 +237,7 @@ static uint8_t *write_registration(const futelg_registration_t *self, uint8_t *a
     at[1] = (uint8_t)(self->security_code >> 8);
     at[2] = (uint8_t)self->security_code;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
-    if (self->cell_exchange > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
-    }
+    if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
     at[3] = (uint8_t)((self->cell_country << 5) | self->cell_exchange);
     at[4] = (uint8_t)self->cell_number;
     if (self->subscriber_country > 7) {
@@ -293,9 +291,7 @@ static uint8_t *write_call_transfer(const futelg_call_transfer_t *self, uint8_t 
     at[1] = (uint8_t)(self->security_code >> 8);
     at[2] = (uint8_t)self->security_code;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
-    if (self->cell_exchange > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
-    }
+    if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
     at[3] = (uint8_t)((self->cell_country << 5) | self->cell_exchange);
     at[4] = (uint8_t)self->cell_number;
     if (self->subscriber_country > 7) {
@@ -346,20 +342,14 @@ static uint8_t *write_phone_request(const futelg_phone_request_t *self, uint8_t 
     if (self->reserved1 > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved1"), at);
     if (self->reserved2 > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved2"), at);
     if (self->manufacturer > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("manufacturer"), at + 1);
-    if (self->hardware_version > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("hardware_version"), at + 1);
-    }
-    if (self->software_version > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("software_version"), at + 2);
-    }
+    if (self->hardware_version > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("hardware_version"), at + 1);
+    if (self->software_version > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("software_version"), at + 2);
     at[0] = (uint8_t)((self->reserved1 << 6) | (self->overload_handling << 5) | (self->repeated << 4)
             | (self->reserved2 >> 1));
     at[1] = (uint8_t)((self->reserved2 << 7) | (self->manufacturer << 2) | (self->hardware_version >> 3));
     at[2] = (uint8_t)((self->hardware_version << 5) | self->software_version);
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
-    if (self->cell_exchange > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
-    }
+    if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
     at[3] = (uint8_t)((self->cell_country << 5) | self->cell_exchange);
     at[4] = (uint8_t)self->cell_number;
     if (self->subscriber_country > 7) {
@@ -414,18 +404,12 @@ static uint8_t *write_call_request(const futelg_call_request_t *self, uint8_t *a
     at[0] = (uint8_t)((self->reserved1 << 6) | (self->overload_handling << 5) | (self->repeated << 4)
             | (self->reserved2 << 2) | self->queue_state);
     if (self->manufacturer > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("manufacturer"), at + 1);
-    if (self->hardware_version > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("hardware_version"), at + 1);
-    }
-    if (self->software_version > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("software_version"), at + 2);
-    }
+    if (self->hardware_version > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("hardware_version"), at + 1);
+    if (self->software_version > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("software_version"), at + 2);
     at[1] = (uint8_t)((self->reserved3 << 7) | (self->manufacturer << 2) | (self->hardware_version >> 3));
     at[2] = (uint8_t)((self->hardware_version << 5) | self->software_version);
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
-    if (self->cell_exchange > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
-    }
+    if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
     at[3] = (uint8_t)((self->cell_country << 5) | self->cell_exchange);
     at[4] = (uint8_t)self->cell_number;
     if (self->subscriber_country > 7) {
@@ -472,9 +456,7 @@ static uint8_t *write_presence_reply(const futelg_presence_reply_t *self, uint8_
     at[1] = (uint8_t)(self->reserved1 >> 8);
     at[2] = (uint8_t)self->reserved1;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
-    if (self->cell_exchange > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
-    }
+    if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
     at[3] = (uint8_t)((self->cell_country << 5) | self->cell_exchange);
     at[4] = (uint8_t)self->cell_number;
     if (self->subscriber_country > 7) {
@@ -547,9 +529,7 @@ static uint8_t *write_phone_signal(const futelg_phone_signal_t *self, uint8_t *a
     at[1] = (uint8_t)(self->reserved2 >> 8);
     at[2] = (uint8_t)self->reserved2;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
-    if (self->cell_exchange > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
-    }
+    if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
     at[3] = (uint8_t)((self->cell_country << 5) | self->cell_exchange);
     at[4] = (uint8_t)self->cell_number;
     if (self->subscriber_country > 7) {
@@ -600,9 +580,7 @@ static uint8_t *write_phone_hold(const futelg_phone_hold_t *self, uint8_t *at, u
     at[1] = (uint8_t)self->reserved2;
     at[2] = (uint8_t)self->distance;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
-    if (self->cell_exchange > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
-    }
+    if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
     at[3] = (uint8_t)((self->cell_country << 5) | self->cell_exchange);
     at[4] = (uint8_t)self->cell_number;
     if (self->subscriber_country > 7) {
@@ -657,9 +635,7 @@ static uint8_t *write_phone_connect(const futelg_phone_connect_t *self, uint8_t 
     at[1] = (uint8_t)((self->speech_mode << 6) | self->reserved2);
     at[2] = (uint8_t)self->distance;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
-    if (self->cell_exchange > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
-    }
+    if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
     at[3] = (uint8_t)((self->cell_country << 5) | self->cell_exchange);
     at[4] = (uint8_t)self->cell_number;
     if (self->subscriber_country > 7) {
@@ -720,9 +696,7 @@ static uint8_t *write_phone_in_call(const futelg_phone_in_call_t *self, uint8_t 
             | self->reserved2);
     at[2] = (uint8_t)self->distance;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
-    if (self->cell_exchange > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
-    }
+    if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
     at[3] = (uint8_t)((self->cell_country << 5) | self->cell_exchange);
     at[4] = (uint8_t)self->cell_number;
     if (self->subscriber_country > 7) {
@@ -777,9 +751,7 @@ static uint8_t *write_phone_release(const futelg_phone_release_t *self, uint8_t 
     at[1] = (uint8_t)((self->speech_mode << 6) | (self->end_of_call_warning << 5) | (self->reserved2 >> 8));
     at[2] = (uint8_t)self->reserved2;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
-    if (self->cell_exchange > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
-    }
+    if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
     at[3] = (uint8_t)((self->cell_country << 5) | self->cell_exchange);
     at[4] = (uint8_t)self->cell_number;
     if (self->subscriber_country > 7) {
@@ -833,9 +805,7 @@ static uint8_t *write_phone_handover(const futelg_phone_handover_t *self, uint8_
     at[1] = (uint8_t)((self->speech_mode << 6) | (self->reserved2 >> 8));
     at[2] = (uint8_t)self->reserved2;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
-    if (self->cell_exchange > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
-    }
+    if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
     at[3] = (uint8_t)((self->cell_country << 5) | self->cell_exchange);
     at[4] = (uint8_t)self->cell_number;
     if (self->subscriber_country > 7) {
@@ -939,9 +909,7 @@ static uint8_t *write_subscriber_poll(const futelg_subscriber_poll_t *self, uint
     }
     at[1] = (uint8_t)((self->barred_group << 4) | self->barred_group_count);
     if (self->reserved2 > 63) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved2"), at + 2);
-    if (self->control_channel > 1023) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("control_channel"), at + 2);
-    }
+    if (self->control_channel > 1023) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("control_channel"), at + 2);
     at[2] = (uint8_t)((self->reserved2 << 2) | (self->control_channel >> 8));
     at[3] = (uint8_t)self->control_channel;
     at[4] = (uint8_t)self->cell_number;
@@ -1000,9 +968,7 @@ static uint8_t *write_channel_assignment(const futelg_channel_assignment_t *self
     at[1] = (uint8_t)((self->reserved1 << 3) | (self->channel >> 8));
     at[2] = (uint8_t)self->channel;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
-    if (self->cell_exchange > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
-    }
+    if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
     at[3] = (uint8_t)((self->cell_country << 5) | self->cell_exchange);
     at[4] = (uint8_t)self->cell_number;
     if (self->subscriber_country > 7) {
@@ -1053,9 +1019,7 @@ static uint8_t *write_station_reply(const futelg_station_reply_t *self, uint8_t 
     at[1] = (uint8_t)(self->reserved1 >> 8);
     at[2] = (uint8_t)self->reserved1;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
-    if (self->cell_exchange > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
-    }
+    if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
     at[3] = (uint8_t)((self->cell_country << 5) | self->cell_exchange);
     at[4] = (uint8_t)self->cell_number;
     if (self->subscriber_country > 7) {
@@ -1110,9 +1074,7 @@ static uint8_t *write_idle_poll(const futelg_idle_poll_t *self, uint8_t *at, uin
     }
     at[1] = (uint8_t)((self->barred_group << 4) | self->barred_group_count);
     if (self->reserved2 > 63) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved2"), at + 2);
-    if (self->control_channel > 1023) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("control_channel"), at + 2);
-    }
+    if (self->control_channel > 1023) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("control_channel"), at + 2);
     at[2] = (uint8_t)((self->reserved2 << 2) | (self->control_channel >> 8));
     at[3] = (uint8_t)self->control_channel;
     at[4] = (uint8_t)self->cell_number;
@@ -1175,14 +1137,10 @@ static uint8_t *write_idle_call(const futelg_idle_call_t *self, uint8_t *at, uin
     at[1] = (uint8_t)((self->register_threshold << 5) | (self->authentication << 4) | (self->barring << 2)
             | self->queue_state);
     if (self->reserved1 > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved1"), at + 2);
-    if (self->reduction_factor > 3) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reduction_factor"), at + 2);
-    }
+    if (self->reduction_factor > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reduction_factor"), at + 2);
     at[2] = (uint8_t)((self->reserved1 << 3) | (self->rail_station << 2) | self->reduction_factor);
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
-    if (self->cell_exchange > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
-    }
+    if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
     at[3] = (uint8_t)((self->cell_country << 5) | self->cell_exchange);
     at[4] = (uint8_t)self->cell_number;
     if (self->station_kind > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("station_kind"), at + 5);
@@ -1246,9 +1204,7 @@ static uint8_t *write_early_release(const futelg_early_release_t *self, uint8_t 
     at[1] = (uint8_t)((self->reserved1 << 2) | self->release_cause);
     at[2] = (uint8_t)self->reserved2;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
-    if (self->cell_exchange > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
-    }
+    if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
     at[3] = (uint8_t)((self->cell_country << 5) | self->cell_exchange);
     at[4] = (uint8_t)self->cell_number;
     if (self->subscriber_country > 7) {
@@ -1303,9 +1259,7 @@ static uint8_t *write_station_signal(const futelg_station_signal_t *self, uint8_
     at[1] = (uint8_t)self->reserved2;
     at[2] = (uint8_t)self->distance;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
-    if (self->cell_exchange > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
-    }
+    if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
     at[3] = (uint8_t)((self->cell_country << 5) | self->cell_exchange);
     at[4] = (uint8_t)self->cell_number;
     if (self->subscriber_country > 7) {
@@ -1364,9 +1318,7 @@ static uint8_t *write_station_in_call(const futelg_station_in_call_t *self, uint
     at[1] = (uint8_t)((self->reserved2 << 6) | (self->end_of_call_warning << 5) | self->reserved3);
     at[2] = (uint8_t)self->distance;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
-    if (self->cell_exchange > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
-    }
+    if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
     at[3] = (uint8_t)((self->cell_country << 5) | self->cell_exchange);
     at[4] = (uint8_t)self->cell_number;
     if (self->subscriber_country > 7) {
@@ -1421,16 +1373,12 @@ static uint8_t *write_charge_report(const futelg_charge_report_t *self, uint8_t 
     at[0] = (uint8_t)((self->max_power << 6) | (self->reserved1 << 2) | (self->reduced_accuracy << 1)
             | self->power_adjust);
     if (self->reserved2 > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved2"), at + 1);
-    if (self->charge_units > 4095) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("charge_units"), at + 1);
-    }
+    if (self->charge_units > 4095) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("charge_units"), at + 1);
     at[1] = (uint8_t)((self->reserved2 << 6) | (self->end_of_call_warning << 5) | (self->charge_invalid << 4)
             | (self->charge_units >> 8));
     at[2] = (uint8_t)self->charge_units;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
-    if (self->cell_exchange > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
-    }
+    if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
     at[3] = (uint8_t)((self->cell_country << 5) | self->cell_exchange);
     at[4] = (uint8_t)self->cell_number;
     if (self->subscriber_country > 7) {
@@ -1488,9 +1436,7 @@ static uint8_t *write_station_release(const futelg_station_release_t *self, uint
     at[1] = (uint8_t)((self->reserved2 << 2) | self->release_cause);
     at[2] = (uint8_t)self->reserved3;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
-    if (self->cell_exchange > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
-    }
+    if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
     at[3] = (uint8_t)((self->cell_country << 5) | self->cell_exchange);
     at[4] = (uint8_t)self->cell_number;
     if (self->subscriber_country > 7) {
@@ -1550,9 +1496,7 @@ static uint8_t *write_handover_order(const futelg_handover_order_t *self, uint8_
     at[1] = (uint8_t)((self->reserved2 << 3) | (self->channel >> 8));
     at[2] = (uint8_t)self->channel;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
-    if (self->cell_exchange > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
-    }
+    if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
     at[3] = (uint8_t)((self->cell_country << 5) | self->cell_exchange);
     at[4] = (uint8_t)self->cell_number;
     if (self->subscriber_country > 7) {
@@ -1605,25 +1549,19 @@ static uint8_t *write_station_handover(const futelg_station_handover_t *self, ui
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("max_power"), at);
     if (self->max_power > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("max_power"), at);
-    if (self->handover_threshold > 15) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("handover_threshold"), at);
-    }
+    if (self->handover_threshold > 15) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("handover_threshold"), at);
     if (self->power_adjust > 1) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("power_adjust"), at);
     at[0] = (uint8_t)((self->max_power << 6) | (self->handover_threshold << 2) | (self->reduced_accuracy << 1)
             | self->power_adjust);
     if (self->handover_averaging > 15) {
         return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("handover_averaging"), at + 1);
     }
-    if (self->control_channel > 1023) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("control_channel"), at + 1);
-    }
+    if (self->control_channel > 1023) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("control_channel"), at + 1);
     at[1] = (uint8_t)((self->reserved1 << 7) | (self->rail_station << 6) | (self->handover_averaging << 2)
             | (self->control_channel >> 8));
     at[2] = (uint8_t)self->control_channel;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
-    if (self->cell_exchange > 31) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
-    }
+    if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
     at[3] = (uint8_t)((self->cell_country << 5) | self->cell_exchange);
     at[4] = (uint8_t)self->cell_number;
     if (self->subscriber_country > 7) {
@@ -1744,14 +1682,10 @@ static uint8_t *write_card_registration(const futelg_card_registration_t *self, 
         if (self->manufacturer > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("manufacturer"), at);
         if (!(at = write_bits(io, NAME("manufacturer"), at, end, 5, false,
                 (bits_t)self->manufacturer))) return NULL;
-        if (self->hardware_version > 31) {
-            return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("hardware_version"), at);
-        }
+        if (self->hardware_version > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("hardware_version"), at);
         if (!(at = write_bits(io, NAME("hardware_version"), at, end, 5, false,
                 (bits_t)self->hardware_version))) return NULL;
-        if (self->software_version > 31) {
-            return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("software_version"), at);
-        }
+        if (self->software_version > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("software_version"), at);
         if (!(at = write_bits(io, NAME("software_version"), at, end, 5, false,
                 (bits_t)self->software_version))) return NULL;
     } else {
@@ -1777,9 +1711,7 @@ static uint8_t *write_card_registration(const futelg_card_registration_t *self, 
             (bits_t)self->cell_exchange))) return NULL;
     if (!(at = write_bits(io, NAME("cell_number"), at, end, 8, false,
             (bits_t)self->cell_number))) return NULL;
-    if (self->subscriber_country > 7) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("subscriber_country"), at);
-    }
+    if (self->subscriber_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("subscriber_country"), at);
     if (!(at = write_bits(io, NAME("subscriber_country"), at, end, 3, false,
             (bits_t)self->subscriber_country))) return NULL;
     if (self->subscriber_exchange > 31) {
@@ -1899,14 +1831,10 @@ static uint8_t *write_card_call_transfer(const futelg_card_call_transfer_t *self
         if (self->manufacturer > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("manufacturer"), at);
         if (!(at = write_bits(io, NAME("manufacturer"), at, end, 5, false,
                 (bits_t)self->manufacturer))) return NULL;
-        if (self->hardware_version > 31) {
-            return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("hardware_version"), at);
-        }
+        if (self->hardware_version > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("hardware_version"), at);
         if (!(at = write_bits(io, NAME("hardware_version"), at, end, 5, false,
                 (bits_t)self->hardware_version))) return NULL;
-        if (self->software_version > 31) {
-            return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("software_version"), at);
-        }
+        if (self->software_version > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("software_version"), at);
         if (!(at = write_bits(io, NAME("software_version"), at, end, 5, false,
                 (bits_t)self->software_version))) return NULL;
     } else {
@@ -1932,9 +1860,7 @@ static uint8_t *write_card_call_transfer(const futelg_card_call_transfer_t *self
             (bits_t)self->cell_exchange))) return NULL;
     if (!(at = write_bits(io, NAME("cell_number"), at, end, 8, false,
             (bits_t)self->cell_number))) return NULL;
-    if (self->subscriber_country > 7) {
-        return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("subscriber_country"), at);
-    }
+    if (self->subscriber_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("subscriber_country"), at);
     if (!(at = write_bits(io, NAME("subscriber_country"), at, end, 3, false,
             (bits_t)self->subscriber_country))) return NULL;
     if (self->subscriber_exchange > 31) {
@@ -1954,7 +1880,7 @@ void futelg_card_call_transfer_init(futelg_card_call_transfer_t *self)
     self->chip_card = true;
 }
 
-static uint8_t case_of_futelg_body(uint8_t key)
+static inline uint8_t case_of_futelg_body(uint8_t key)
 {
     switch (key) {
     case 0:

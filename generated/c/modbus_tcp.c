@@ -543,9 +543,7 @@ static const uint8_t *read_read_holding_registers_response(modbus_tcp_read_holdi
     if (registers_count > MODBUS_TCP_READ_HOLDING_REGISTERS_RESPONSE_REGISTERS_CAPACITY) {
         return fail(io, RAILSPEC_TOO_MANY, NAME("registers"), at);
     }
-    if (registers_count * 2 > (size_t)(end - at)) {
-        return cut_off_list(io, NAME("registers"), at, end, 2);
-    }
+    if (registers_count * 2 > (size_t)(end - at)) return cut_off_list(io, NAME("registers"), at, end, 2);
     for (size_t i = 0; i < registers_count; i++, at += 2) {
         self->registers[i] = load_be16(at);
     }
@@ -586,7 +584,9 @@ static size_t settle_read_holding_registers_response(const modbus_tcp_read_holdi
     return at;
 }
 
-static uint8_t *write_read_holding_registers_response(const modbus_tcp_read_holding_registers_response_t *self, read_holding_registers_response_work_t *work, uint8_t *at, uint8_t *end, uint8_t *start, stream_t *io)
+static uint8_t *write_read_holding_registers_response(
+        const modbus_tcp_read_holding_registers_response_t *self,
+        read_holding_registers_response_work_t *work, uint8_t *at, uint8_t *end, uint8_t *start, stream_t *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("byte_count"), at);
     if (work->byte_count == 0 && !self->byte_count_is_given) {
@@ -607,9 +607,7 @@ static uint8_t *write_read_holding_registers_response(const modbus_tcp_read_hold
     if ((int32_t)(work->byte_count / 2) != (int32_t)registers_count) {
         return fail(io, RAILSPEC_MISMATCH, NAME("registers"), at);
     }
-    if (registers_count > (size_t)(end - at) / 2) {
-        return fail(io, RAILSPEC_MISMATCH, NAME("registers"), at);
-    }
+    if (registers_count > (size_t)(end - at) / 2) return fail(io, RAILSPEC_MISMATCH, NAME("registers"), at);
     for (size_t i = 0; i < registers_count; i++, at += 2) {
         store_be16(at, self->registers[i]);
     }
@@ -665,9 +663,7 @@ static const uint8_t *read_read_input_registers_response(modbus_tcp_read_input_r
     if (registers_count > MODBUS_TCP_READ_INPUT_REGISTERS_RESPONSE_REGISTERS_CAPACITY) {
         return fail(io, RAILSPEC_TOO_MANY, NAME("registers"), at);
     }
-    if (registers_count * 2 > (size_t)(end - at)) {
-        return cut_off_list(io, NAME("registers"), at, end, 2);
-    }
+    if (registers_count * 2 > (size_t)(end - at)) return cut_off_list(io, NAME("registers"), at, end, 2);
     for (size_t i = 0; i < registers_count; i++, at += 2) {
         self->registers[i] = load_be16(at);
     }
@@ -730,9 +726,7 @@ static uint8_t *write_read_input_registers_response(const modbus_tcp_read_input_
     if ((int32_t)(work->byte_count / 2) != (int32_t)registers_count) {
         return fail(io, RAILSPEC_MISMATCH, NAME("registers"), at);
     }
-    if (registers_count > (size_t)(end - at) / 2) {
-        return fail(io, RAILSPEC_MISMATCH, NAME("registers"), at);
-    }
+    if (registers_count > (size_t)(end - at) / 2) return fail(io, RAILSPEC_MISMATCH, NAME("registers"), at);
     for (size_t i = 0; i < registers_count; i++, at += 2) {
         store_be16(at, self->registers[i]);
     }
@@ -750,9 +744,7 @@ static const uint8_t *read_write_single_coil(modbus_tcp_write_single_coil_t *sel
     if (end - at < 4) return cut_off_run(io, NAME("address\0state"), "\20", at, end, 4);
     self->address = load_be16(at);
     self->state = load_be16(at + 2);
-    if (!(self->state == 0 || self->state == 65280)) {
-        return fail(io, RAILSPEC_INVALID, NAME("state"), at + 2);
-    }
+    if (!(self->state == 0 || self->state == 65280)) return fail(io, RAILSPEC_INVALID, NAME("state"), at + 2);
     at += 4;
     return at;
 }
@@ -969,9 +961,7 @@ static const uint8_t *read_write_multiple_registers(modbus_tcp_write_multiple_re
     if (registers_count > MODBUS_TCP_WRITE_MULTIPLE_REGISTERS_REGISTERS_CAPACITY) {
         return fail(io, RAILSPEC_TOO_MANY, NAME("registers"), at);
     }
-    if (registers_count * 2 > (size_t)(end - at)) {
-        return cut_off_list(io, NAME("registers"), at, end, 2);
-    }
+    if (registers_count * 2 > (size_t)(end - at)) return cut_off_list(io, NAME("registers"), at, end, 2);
     for (size_t i = 0; i < registers_count; i++, at += 2) {
         self->registers[i] = load_be16(at);
     }
@@ -1024,9 +1014,7 @@ static uint8_t *write_write_multiple_registers(const modbus_tcp_write_multiple_r
     if (registers_count > MODBUS_TCP_WRITE_MULTIPLE_REGISTERS_REGISTERS_CAPACITY) {
         return fail(io, RAILSPEC_TOO_MANY, NAME("registers"), at);
     }
-    if (registers_count > (size_t)(end - at) / 2) {
-        return fail(io, RAILSPEC_MISMATCH, NAME("registers"), at);
-    }
+    if (registers_count > (size_t)(end - at) / 2) return fail(io, RAILSPEC_MISMATCH, NAME("registers"), at);
     for (size_t i = 0; i < registers_count; i++, at += 2) {
         store_be16(at, self->registers[i]);
     }
@@ -1039,7 +1027,9 @@ void modbus_tcp_write_multiple_registers_init(modbus_tcp_write_multiple_register
     self->quantity = 1;
 }
 
-static const uint8_t *read_write_multiple_registers_response(modbus_tcp_write_multiple_registers_response_t *self, const uint8_t *at, const uint8_t *end, stream_t *io)
+static const uint8_t *read_write_multiple_registers_response(
+        modbus_tcp_write_multiple_registers_response_t *self, const uint8_t *at, const uint8_t *end,
+        stream_t *io)
 {
     if (end - at < 4) return cut_off_run(io, NAME("address\0quantity"), "\20", at, end, 4);
     self->address = load_be16(at);
@@ -1050,7 +1040,8 @@ static const uint8_t *read_write_multiple_registers_response(modbus_tcp_write_mu
     return at;
 }
 
-static uint8_t *write_write_multiple_registers_response(const modbus_tcp_write_multiple_registers_response_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_write_multiple_registers_response(
+        const modbus_tcp_write_multiple_registers_response_t *self, uint8_t *at, uint8_t *end, stream_t *io)
 {
     if (end - at < 4) return fail(io, RAILSPEC_MISMATCH, NAME("address"), at);
     store_be16(at, self->address);
@@ -1120,9 +1111,7 @@ static const uint8_t *read_read_write_registers(modbus_tcp_read_write_registers_
     if (registers_count > MODBUS_TCP_READ_WRITE_REGISTERS_REGISTERS_CAPACITY) {
         return fail(io, RAILSPEC_TOO_MANY, NAME("registers"), at);
     }
-    if (registers_count * 2 > (size_t)(end - at)) {
-        return cut_off_list(io, NAME("registers"), at, end, 2);
-    }
+    if (registers_count * 2 > (size_t)(end - at)) return cut_off_list(io, NAME("registers"), at, end, 2);
     for (size_t i = 0; i < registers_count; i++, at += 2) {
         self->registers[i] = load_be16(at);
     }
@@ -1181,9 +1170,7 @@ static uint8_t *write_read_write_registers(const modbus_tcp_read_write_registers
     if (registers_count > MODBUS_TCP_READ_WRITE_REGISTERS_REGISTERS_CAPACITY) {
         return fail(io, RAILSPEC_TOO_MANY, NAME("registers"), at);
     }
-    if (registers_count > (size_t)(end - at) / 2) {
-        return fail(io, RAILSPEC_MISMATCH, NAME("registers"), at);
-    }
+    if (registers_count > (size_t)(end - at) / 2) return fail(io, RAILSPEC_MISMATCH, NAME("registers"), at);
     for (size_t i = 0; i < registers_count; i++, at += 2) {
         store_be16(at, self->registers[i]);
     }
@@ -1211,9 +1198,7 @@ static const uint8_t *read_read_write_registers_response(modbus_tcp_read_write_r
     if (registers_count > MODBUS_TCP_READ_WRITE_REGISTERS_RESPONSE_REGISTERS_CAPACITY) {
         return fail(io, RAILSPEC_TOO_MANY, NAME("registers"), at);
     }
-    if (registers_count * 2 > (size_t)(end - at)) {
-        return cut_off_list(io, NAME("registers"), at, end, 2);
-    }
+    if (registers_count * 2 > (size_t)(end - at)) return cut_off_list(io, NAME("registers"), at, end, 2);
     for (size_t i = 0; i < registers_count; i++, at += 2) {
         self->registers[i] = load_be16(at);
     }
@@ -1276,9 +1261,7 @@ static uint8_t *write_read_write_registers_response(const modbus_tcp_read_write_
     if ((int32_t)(work->byte_count / 2) != (int32_t)registers_count) {
         return fail(io, RAILSPEC_MISMATCH, NAME("registers"), at);
     }
-    if (registers_count > (size_t)(end - at) / 2) {
-        return fail(io, RAILSPEC_MISMATCH, NAME("registers"), at);
-    }
+    if (registers_count > (size_t)(end - at) / 2) return fail(io, RAILSPEC_MISMATCH, NAME("registers"), at);
     for (size_t i = 0; i < registers_count; i++, at += 2) {
         store_be16(at, self->registers[i]);
     }
@@ -1314,7 +1297,7 @@ void modbus_tcp_exception_response_init(modbus_tcp_exception_response_t *self)
     self->code = MODBUS_TCP_EXCEPTION_CODE_ILLEGAL_FUNCTION;
 }
 
-static uint8_t case_of_modbus_tcp_pdu(uint16_t key)
+static inline uint8_t case_of_modbus_tcp_pdu(uint16_t key)
 {
     switch (key) {
     case 0x01:
@@ -1362,6 +1345,7 @@ static uint8_t case_of_modbus_tcp_pdu(uint16_t key)
 static const uint8_t *read_modbus_tcp(modbus_tcp_t *self, const uint8_t *at, const uint8_t *end,
         const uint8_t *start, stream_t *io)
 {
+    self->has_is_response = false;
     if (end - at < 4) return cut_off_run(io, NAME("transaction_id\0protocol_id"), "\20", at, end, 4);
     self->transaction_id = load_be16(at);
     self->protocol_id = load_be16(at + 2);
@@ -1372,9 +1356,7 @@ static const uint8_t *read_modbus_tcp(modbus_tcp_t *self, const uint8_t *at, con
     if (self->length < 2) return fail(io, RAILSPEC_INVALID, NAME("length"), at);
     if (self->length > 254) return fail(io, RAILSPEC_INVALID, NAME("length"), at);
     at += 2;
-    if (end - at < 2) {
-        return cut_off_run(io, NAME("unit_id\0is_exception\0function"), "\10\1", at, end, 2);
-    }
+    if (end - at < 2) return cut_off_run(io, NAME("unit_id\0is_exception\0function"), "\10\1", at, end, 2);
     self->unit_id = at[0];
     self->is_exception = (at[1] & 0x80) != 0;
     self->function = (uint8_t)(at[1] & 0x7F);
@@ -1386,167 +1368,125 @@ static const uint8_t *read_modbus_tcp(modbus_tcp_t *self, const uint8_t *at, con
     }
     const uint8_t *const stop = at + (size_t)size;
     const uint8_t *used = at;
-    uint16_t chosen_14;
+    uint16_t chosen;
     if (self->is_exception) {
-        chosen_14 = 0x200;
+        chosen = 0x200;
     } else {
-        bool chosen_12;
+        bool is_so_4;
         if (self->direction != MODBUS_TCP_DIRECTION_UNKNOWN) {
-            chosen_12 = self->direction == MODBUS_TCP_DIRECTION_RESPONSE;
-        } else {
-            bool chosen_11;
-            if (self->is_exception) {
-                chosen_11 = true;
+            is_so_4 = self->direction == MODBUS_TCP_DIRECTION_RESPONSE;
+        } else if (self->is_exception) {
+            is_so_4 = true;
+        } else if (self->function == MODBUS_TCP_FUNCTION_READ_COILS
+                || self->function == MODBUS_TCP_FUNCTION_READ_DISCRETE_INPUTS) {
+            if (self->length != 6) {
+                is_so_4 = true;
             } else {
-                bool chosen_10;
-                if (self->function == MODBUS_TCP_FUNCTION_READ_COILS
-                        || self->function == MODBUS_TCP_FUNCTION_READ_DISCRETE_INPUTS) {
-                    bool chosen_3;
-                    if (self->length != 6) {
-                        chosen_3 = true;
-                    } else {
-                        bool is_there = false;
-                        uint8_t found = 0;
-                        {
-                            if (!(self->length == 6 && self->function <= 2)) goto absent;
-                            if (end - start < 9) return cut_off(io, NAME("pdu"), at, (size_t)(end - start),
-                                    9);
-                            const uint8_t first_byte = start[8];
-                            found = first_byte;
-                            is_there = true;
-                        }
-                        absent:;
-                        bool chosen_2;
-                        if (is_there && found == 3) {
-                            bool is_there_2 = false;
-                            uint16_t found_2 = 0;
-                            {
-                                if (!((self->length == 6 && self->function <= 2)
-                                        || (self->length >= 11
-                                        && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS))) {
-                                    goto absent_2;
-                                }
-                                if (end - start < 12) return cut_off(io, NAME("pdu"), at,
-                                        (size_t)(end - start), 12);
-                                const uint16_t read_quantity = load_be16(start + 10);
-                                found_2 = read_quantity;
-                                is_there_2 = true;
-                            }
-                            absent_2:;
-                            bool chosen;
-                            if (is_there_2 && found_2 == 0) {
-                                chosen = true;
-                            } else {
-                                if (!((self->length == 6 && self->function <= 2)
-                                        || (self->length >= 11
-                                        && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS))) {
-                                    return fail(io, RAILSPEC_NO_VALUE, NAME("pdu"), at);
-                                }
-                                if (end - start < 12) return cut_off(io, NAME("pdu"), at,
-                                        (size_t)(end - start), 12);
-                                const uint16_t read_quantity_2 = load_be16(start + 10);
-                                chosen = read_quantity_2 > 2000;
-                            }
-                            chosen_2 = chosen;
-                        } else {
-                            chosen_2 = false;
-                        }
-                        chosen_3 = chosen_2;
+                bool has_first_byte = false;
+                uint8_t first_byte = 0;
+                if (self->length == 6 && self->function <= 2) {
+                    if (end - start < 9) {
+                        return cut_off(io, NAME("pdu"), at, (size_t)(end - start), 9);
                     }
-                    chosen_10 = chosen_3;
-                } else {
-                    bool chosen_9;
-                    if (self->function == MODBUS_TCP_FUNCTION_READ_HOLDING_REGISTERS
-                            || self->function == MODBUS_TCP_FUNCTION_READ_INPUT_REGISTERS) {
-                        chosen_9 = self->length != 6;
-                    } else {
-                        bool chosen_8;
-                        if (self->function == MODBUS_TCP_FUNCTION_WRITE_MULTIPLE_COILS
-                                || self->function == MODBUS_TCP_FUNCTION_WRITE_MULTIPLE_REGISTERS) {
-                            chosen_8 = self->length == 6;
-                        } else {
-                            bool chosen_7;
-                            if (self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS) {
-                                bool chosen_4;
-                                if (self->length < 11) {
-                                    chosen_4 = true;
-                                } else {
-                                    bool is_there_3 = false;
-                                    uint8_t found_3 = 0;
-                                    {
-                                        if (!(self->length >= 11 && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS)) {
-                                            goto absent_3;
-                                        }
-                                        if (end - start < 17) return cut_off(io, NAME("pdu"), at,
-                                                (size_t)(end - start), 17);
-                                        const uint8_t write_count = start[16];
-                                        found_3 = write_count;
-                                        is_there_3 = true;
-                                    }
-                                    absent_3:;
-                                    chosen_4 = !(is_there_3 && (int32_t)found_3 == (int32_t)self->length - 11);
-                                }
-                                bool chosen_5;
-                                if (chosen_4) {
-                                    chosen_5 = true;
-                                } else {
-                                    bool is_there_4 = false;
-                                    uint16_t found_4 = 0;
-                                    {
-                                        if (!((self->length == 6 && self->function <= 2)
-                                                || (self->length >= 11
-                                                && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS))) {
-                                            goto absent_4;
-                                        }
-                                        if (end - start < 12) return cut_off(io, NAME("pdu"), at,
-                                                (size_t)(end - start), 12);
-                                        const uint16_t read_quantity_3 = load_be16(start + 10);
-                                        found_4 = read_quantity_3;
-                                        is_there_4 = true;
-                                    }
-                                    absent_4:;
-                                    chosen_5 = is_there_4 && found_4 == 0;
-                                }
-                                bool chosen_6;
-                                if (chosen_5) {
-                                    chosen_6 = true;
-                                } else {
-                                    if (!((self->length == 6 && self->function <= 2)
-                                            || (self->length >= 11
-                                            && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS))) {
-                                        return fail(io, RAILSPEC_NO_VALUE, NAME("pdu"), at);
-                                    }
-                                    if (end - start < 12) return cut_off(io, NAME("pdu"), at,
-                                            (size_t)(end - start), 12);
-                                    const uint16_t read_quantity_4 = load_be16(start + 10);
-                                    chosen_6 = read_quantity_4 > 125;
-                                }
-                                chosen_7 = chosen_6;
-                            } else {
-                                chosen_7 = false;
-                            }
-                            chosen_8 = chosen_7;
-                        }
-                        chosen_9 = chosen_8;
-                    }
-                    chosen_10 = chosen_9;
+                    const uint8_t first_byte_2 = start[8];
+                    first_byte = first_byte_2;
+                    has_first_byte = true;
                 }
-                chosen_11 = chosen_10;
+                if (has_first_byte && first_byte == 3) {
+                    bool has_read_quantity = false;
+                    uint16_t read_quantity = 0;
+                    if ((self->length == 6 && self->function <= 2)
+                            || (self->length >= 11
+                            && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS)) {
+                        if (end - start < 12) {
+                            return cut_off(io, NAME("pdu"), at, (size_t)(end - start), 12);
+                        }
+                        const uint16_t read_quantity_2 = load_be16(start + 10);
+                        read_quantity = read_quantity_2;
+                        has_read_quantity = true;
+                    }
+                    if (has_read_quantity && read_quantity == 0) {
+                        is_so_4 = true;
+                    } else {
+                        if (!has_read_quantity) return fail(io, RAILSPEC_NO_VALUE, NAME("pdu"), at);
+                        is_so_4 = read_quantity > 2000;
+                    }
+                } else {
+                    is_so_4 = false;
+                }
             }
-            chosen_12 = chosen_11;
+        } else if (self->function == MODBUS_TCP_FUNCTION_READ_HOLDING_REGISTERS
+                || self->function == MODBUS_TCP_FUNCTION_READ_INPUT_REGISTERS) {
+            is_so_4 = self->length != 6;
+        } else if (self->function == MODBUS_TCP_FUNCTION_WRITE_MULTIPLE_COILS
+                || self->function == MODBUS_TCP_FUNCTION_WRITE_MULTIPLE_REGISTERS) {
+            is_so_4 = self->length == 6;
+        } else if (self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS) {
+            bool is_so_2;
+            if (self->length < 11) {
+                is_so_2 = true;
+            } else {
+                bool has_write_count = false;
+                uint8_t write_count = 0;
+                if (self->length >= 11 && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS) {
+                    if (end - start < 17) {
+                        return cut_off(io, NAME("pdu"), at, (size_t)(end - start), 17);
+                    }
+                    const uint8_t write_count_2 = start[16];
+                    write_count = write_count_2;
+                    has_write_count = true;
+                }
+                is_so_2 = !(has_write_count && (int32_t)write_count == (int32_t)self->length - 11);
+            }
+            bool is_so_3;
+            if (is_so_2) {
+                is_so_3 = true;
+            } else {
+                bool has_read_quantity_2 = false;
+                uint16_t read_quantity_3 = 0;
+                if ((self->length == 6 && self->function <= 2)
+                        || (self->length >= 11
+                        && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS)) {
+                    if (end - start < 12) {
+                        return cut_off(io, NAME("pdu"), at, (size_t)(end - start), 12);
+                    }
+                    const uint16_t read_quantity_4 = load_be16(start + 10);
+                    read_quantity_3 = read_quantity_4;
+                    has_read_quantity_2 = true;
+                }
+                is_so_3 = has_read_quantity_2 && read_quantity_3 == 0;
+            }
+            if (is_so_3) {
+                is_so_4 = true;
+            } else {
+                if (!((self->length == 6 && self->function <= 2)
+                        || (self->length >= 11
+                        && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS))) {
+                    return fail(io, RAILSPEC_NO_VALUE, NAME("pdu"), at);
+                }
+                if (end - start < 12) {
+                    return cut_off(io, NAME("pdu"), at, (size_t)(end - start), 12);
+                }
+                const uint16_t read_quantity_5 = load_be16(start + 10);
+                is_so_4 = read_quantity_5 > 125;
+            }
+        } else {
+            is_so_4 = false;
         }
-        bool chosen_13;
-        if (chosen_12) {
+        self->is_response = is_so_4;
+        self->has_is_response = true;
+        bool is_so;
+        if (is_so_4) {
             const bool is_echoed = self->function == MODBUS_TCP_FUNCTION_WRITE_SINGLE_COIL
                     || self->function == MODBUS_TCP_FUNCTION_WRITE_SINGLE_REGISTER
                     || self->function == MODBUS_TCP_FUNCTION_MASK_WRITE_REGISTER;
-            chosen_13 = !is_echoed;
+            is_so = !is_echoed;
         } else {
-            chosen_13 = false;
+            is_so = false;
         }
-        chosen_14 = (uint16_t)((chosen_13 ? 0x100 : 0) + self->function);
+        chosen = (uint16_t)((is_so ? 0x100 : 0) + self->function);
     }
-    self->which_pdu = case_of_modbus_tcp_pdu(chosen_14);
+    self->which_pdu = case_of_modbus_tcp_pdu(chosen);
     switch (self->which_pdu) {
     case MODBUS_TCP_PDU_READ_COILS:
         used = read_read_coils(&self->pdu.read_coils, at, stop, io);
@@ -1615,182 +1555,134 @@ static const uint8_t *read_modbus_tcp(modbus_tcp_t *self, const uint8_t *at, con
     self->pdu_rest = bytes_at(used, (size_t)(stop - used));
     at = stop;
     self->has_first_byte = false;
-    {
-        if (!(self->length == 6 && self->function <= 2)) goto no_first_byte;
-        if (end - start < 9) goto no_first_byte;
-        const uint8_t first_byte_2 = start[8];
-        self->first_byte = first_byte_2;
-        self->has_first_byte = true;
+    if (self->length == 6 && self->function <= 2) {
+        {
+            if (end - start < 9) goto no_first_byte;
+            const uint8_t first_byte_3 = start[8];
+            self->first_byte = first_byte_3;
+            self->has_first_byte = true;
+        }
+        no_first_byte:;
     }
-    no_first_byte:;
     self->has_read_quantity = false;
-    {
-        if (!((self->length == 6 && self->function <= 2)
-                || (self->length >= 11 && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS))) {
-            goto no_read_quantity;
+    if ((self->length == 6 && self->function <= 2)
+            || (self->length >= 11 && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS)) {
+        {
+            if (end - start < 12) goto no_read_quantity;
+            const uint16_t read_quantity_6 = load_be16(start + 10);
+            self->read_quantity = read_quantity_6;
+            self->has_read_quantity = true;
         }
-        if (end - start < 12) goto no_read_quantity;
-        const uint16_t read_quantity_5 = load_be16(start + 10);
-        self->read_quantity = read_quantity_5;
-        self->has_read_quantity = true;
+        no_read_quantity:;
     }
-    no_read_quantity:;
     self->has_write_count = false;
-    {
-        if (!(self->length >= 11 && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS)) {
-            goto no_write_count;
+    if (self->length >= 11 && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS) {
+        {
+            if (end - start < 17) goto no_write_count;
+            const uint8_t write_count_3 = start[16];
+            self->write_count = write_count_3;
+            self->has_write_count = true;
         }
-        if (end - start < 17) goto no_write_count;
-        const uint8_t write_count_2 = start[16];
-        self->write_count = write_count_2;
-        self->has_write_count = true;
+        no_write_count:;
     }
-    no_write_count:;
-    self->has_is_response = false;
-    {
-        bool chosen_26;
-        if (self->direction != MODBUS_TCP_DIRECTION_UNKNOWN) {
-            chosen_26 = self->direction == MODBUS_TCP_DIRECTION_RESPONSE;
-        } else {
-            bool chosen_25;
-            if (self->is_exception) {
-                chosen_25 = true;
-            } else {
-                bool chosen_24;
-                if (self->function == MODBUS_TCP_FUNCTION_READ_COILS
-                        || self->function == MODBUS_TCP_FUNCTION_READ_DISCRETE_INPUTS) {
-                    bool chosen_17;
-                    if (self->length != 6) {
-                        chosen_17 = true;
-                    } else {
-                        bool is_there_5 = false;
-                        uint8_t found_5 = 0;
-                        {
-                            if (!(self->length == 6 && self->function <= 2)) goto absent_5;
-                            if (end - start < 9) goto no_is_response;
-                            const uint8_t first_byte_3 = start[8];
-                            found_5 = first_byte_3;
-                            is_there_5 = true;
-                        }
-                        absent_5:;
-                        bool chosen_16;
-                        if (is_there_5 && found_5 == 3) {
-                            bool is_there_6 = false;
-                            uint16_t found_6 = 0;
-                            {
-                                if (!((self->length == 6 && self->function <= 2)
-                                        || (self->length >= 11
-                                        && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS))) {
-                                    goto absent_6;
-                                }
-                                if (end - start < 12) goto no_is_response;
-                                const uint16_t read_quantity_6 = load_be16(start + 10);
-                                found_6 = read_quantity_6;
-                                is_there_6 = true;
-                            }
-                            absent_6:;
-                            bool chosen_15;
-                            if (is_there_6 && found_6 == 0) {
-                                chosen_15 = true;
-                            } else {
-                                if (!((self->length == 6 && self->function <= 2)
-                                        || (self->length >= 11
-                                        && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS))) {
-                                    goto no_is_response;
-                                }
-                                if (end - start < 12) goto no_is_response;
-                                const uint16_t read_quantity_7 = load_be16(start + 10);
-                                chosen_15 = read_quantity_7 > 2000;
-                            }
-                            chosen_16 = chosen_15;
-                        } else {
-                            chosen_16 = false;
-                        }
-                        chosen_17 = chosen_16;
-                    }
-                    chosen_24 = chosen_17;
+    if (!self->has_is_response) {
+        {
+            bool is_so_8;
+            if (self->direction != MODBUS_TCP_DIRECTION_UNKNOWN) {
+                is_so_8 = self->direction == MODBUS_TCP_DIRECTION_RESPONSE;
+            } else if (self->is_exception) {
+                is_so_8 = true;
+            } else if (self->function == MODBUS_TCP_FUNCTION_READ_COILS
+                    || self->function == MODBUS_TCP_FUNCTION_READ_DISCRETE_INPUTS) {
+                if (self->length != 6) {
+                    is_so_8 = true;
                 } else {
-                    bool chosen_23;
-                    if (self->function == MODBUS_TCP_FUNCTION_READ_HOLDING_REGISTERS
-                            || self->function == MODBUS_TCP_FUNCTION_READ_INPUT_REGISTERS) {
-                        chosen_23 = self->length != 6;
-                    } else {
-                        bool chosen_22;
-                        if (self->function == MODBUS_TCP_FUNCTION_WRITE_MULTIPLE_COILS
-                                || self->function == MODBUS_TCP_FUNCTION_WRITE_MULTIPLE_REGISTERS) {
-                            chosen_22 = self->length == 6;
-                        } else {
-                            bool chosen_21;
-                            if (self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS) {
-                                bool chosen_18;
-                                if (self->length < 11) {
-                                    chosen_18 = true;
-                                } else {
-                                    bool is_there_7 = false;
-                                    uint8_t found_7 = 0;
-                                    {
-                                        if (!(self->length >= 11 && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS)) {
-                                            goto absent_7;
-                                        }
-                                        if (end - start < 17) goto no_is_response;
-                                        const uint8_t write_count_3 = start[16];
-                                        found_7 = write_count_3;
-                                        is_there_7 = true;
-                                    }
-                                    absent_7:;
-                                    chosen_18 = !(is_there_7 && (int32_t)found_7 == (int32_t)self->length - 11);
-                                }
-                                bool chosen_19;
-                                if (chosen_18) {
-                                    chosen_19 = true;
-                                } else {
-                                    bool is_there_8 = false;
-                                    uint16_t found_8 = 0;
-                                    {
-                                        if (!((self->length == 6 && self->function <= 2)
-                                                || (self->length >= 11
-                                                && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS))) {
-                                            goto absent_8;
-                                        }
-                                        if (end - start < 12) goto no_is_response;
-                                        const uint16_t read_quantity_8 = load_be16(start + 10);
-                                        found_8 = read_quantity_8;
-                                        is_there_8 = true;
-                                    }
-                                    absent_8:;
-                                    chosen_19 = is_there_8 && found_8 == 0;
-                                }
-                                bool chosen_20;
-                                if (chosen_19) {
-                                    chosen_20 = true;
-                                } else {
-                                    if (!((self->length == 6 && self->function <= 2)
-                                            || (self->length >= 11
-                                            && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS))) {
-                                        goto no_is_response;
-                                    }
-                                    if (end - start < 12) goto no_is_response;
-                                    const uint16_t read_quantity_9 = load_be16(start + 10);
-                                    chosen_20 = read_quantity_9 > 125;
-                                }
-                                chosen_21 = chosen_20;
-                            } else {
-                                chosen_21 = false;
-                            }
-                            chosen_22 = chosen_21;
-                        }
-                        chosen_23 = chosen_22;
+                    bool has_first_byte_2 = false;
+                    uint8_t first_byte_4 = 0;
+                    if (self->length == 6 && self->function <= 2) {
+                        if (end - start < 9) goto no_is_response;
+                        const uint8_t first_byte_5 = start[8];
+                        first_byte_4 = first_byte_5;
+                        has_first_byte_2 = true;
                     }
-                    chosen_24 = chosen_23;
+                    if (has_first_byte_2 && first_byte_4 == 3) {
+                        bool has_read_quantity_3 = false;
+                        uint16_t read_quantity_7 = 0;
+                        if ((self->length == 6 && self->function <= 2)
+                                || (self->length >= 11
+                                && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS)) {
+                            if (end - start < 12) goto no_is_response;
+                            const uint16_t read_quantity_8 = load_be16(start + 10);
+                            read_quantity_7 = read_quantity_8;
+                            has_read_quantity_3 = true;
+                        }
+                        if (has_read_quantity_3 && read_quantity_7 == 0) {
+                            is_so_8 = true;
+                        } else {
+                            if (!has_read_quantity_3) goto no_is_response;
+                            is_so_8 = read_quantity_7 > 2000;
+                        }
+                    } else {
+                        is_so_8 = false;
+                    }
                 }
-                chosen_25 = chosen_24;
+            } else if (self->function == MODBUS_TCP_FUNCTION_READ_HOLDING_REGISTERS
+                    || self->function == MODBUS_TCP_FUNCTION_READ_INPUT_REGISTERS) {
+                is_so_8 = self->length != 6;
+            } else if (self->function == MODBUS_TCP_FUNCTION_WRITE_MULTIPLE_COILS
+                    || self->function == MODBUS_TCP_FUNCTION_WRITE_MULTIPLE_REGISTERS) {
+                is_so_8 = self->length == 6;
+            } else if (self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS) {
+                bool is_so_6;
+                if (self->length < 11) {
+                    is_so_6 = true;
+                } else {
+                    bool has_write_count_2 = false;
+                    uint8_t write_count_4 = 0;
+                    if (self->length >= 11 && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS) {
+                        if (end - start < 17) goto no_is_response;
+                        const uint8_t write_count_5 = start[16];
+                        write_count_4 = write_count_5;
+                        has_write_count_2 = true;
+                    }
+                    is_so_6 = !(has_write_count_2 && (int32_t)write_count_4 == (int32_t)self->length - 11);
+                }
+                bool is_so_7;
+                if (is_so_6) {
+                    is_so_7 = true;
+                } else {
+                    bool has_read_quantity_4 = false;
+                    uint16_t read_quantity_9 = 0;
+                    if ((self->length == 6 && self->function <= 2)
+                            || (self->length >= 11
+                            && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS)) {
+                        if (end - start < 12) goto no_is_response;
+                        const uint16_t read_quantity_10 = load_be16(start + 10);
+                        read_quantity_9 = read_quantity_10;
+                        has_read_quantity_4 = true;
+                    }
+                    is_so_7 = has_read_quantity_4 && read_quantity_9 == 0;
+                }
+                if (is_so_7) {
+                    is_so_8 = true;
+                } else {
+                    if (!((self->length == 6 && self->function <= 2)
+                            || (self->length >= 11
+                            && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS))) {
+                        goto no_is_response;
+                    }
+                    if (end - start < 12) goto no_is_response;
+                    const uint16_t read_quantity_11 = load_be16(start + 10);
+                    is_so_8 = read_quantity_11 > 125;
+                }
+            } else {
+                is_so_8 = false;
             }
-            chosen_26 = chosen_25;
+            self->is_response = is_so_8;
+            self->has_is_response = true;
         }
-        self->is_response = chosen_26;
-        self->has_is_response = true;
+        no_is_response:;
     }
-    no_is_response:;
     const bool is_echoed_2 = self->function == MODBUS_TCP_FUNCTION_WRITE_SINGLE_COIL
             || self->function == MODBUS_TCP_FUNCTION_WRITE_SINGLE_REGISTER
             || self->function == MODBUS_TCP_FUNCTION_MASK_WRITE_REGISTER;
@@ -1994,170 +1886,128 @@ static uint8_t *write_modbus_tcp(const modbus_tcp_t *self, modbus_tcp_work_t *wo
     put_rest(used, stop, self->pdu_rest);
     at = stop;
     {
-        uint16_t chosen_14;
+        uint16_t chosen;
         if (self->is_exception) {
-            chosen_14 = 0x200;
+            chosen = 0x200;
         } else {
-            bool chosen_12;
+            bool is_so_4;
             if (work->direction != MODBUS_TCP_DIRECTION_UNKNOWN) {
-                chosen_12 = work->direction == MODBUS_TCP_DIRECTION_RESPONSE;
-            } else {
-                bool chosen_11;
-                if (self->is_exception) {
-                    chosen_11 = true;
+                is_so_4 = work->direction == MODBUS_TCP_DIRECTION_RESPONSE;
+            } else if (self->is_exception) {
+                is_so_4 = true;
+            } else if (self->function == MODBUS_TCP_FUNCTION_READ_COILS
+                    || self->function == MODBUS_TCP_FUNCTION_READ_DISCRETE_INPUTS) {
+                if (work->length != 6) {
+                    is_so_4 = true;
                 } else {
-                    bool chosen_10;
-                    if (self->function == MODBUS_TCP_FUNCTION_READ_COILS
-                            || self->function == MODBUS_TCP_FUNCTION_READ_DISCRETE_INPUTS) {
-                        bool chosen_3;
-                        if (work->length != 6) {
-                            chosen_3 = true;
-                        } else {
-                            bool is_there = false;
-                            uint8_t found = 0;
-                            {
-                                if (!(work->length == 6 && self->function <= 2)) goto absent;
-                                if (end - start < 9) return fail(io, RAILSPEC_MISMATCH, NAME("pdu"), at);
-                                if (start + 9 > at && must_wait(io)) goto later;
-                                const uint8_t first_byte = start[8];
-                                found = first_byte;
-                                is_there = true;
-                            }
-                            absent:;
-                            bool chosen_2;
-                            if (is_there && found == 3) {
-                                bool is_there_2 = false;
-                                uint16_t found_2 = 0;
-                                {
-                                    if (!((work->length == 6 && self->function <= 2)
-                                            || (work->length >= 11
-                                            && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS))) {
-                                        goto absent_2;
-                                    }
-                                    if (end - start < 12) return fail(io, RAILSPEC_MISMATCH, NAME("pdu"), at);
-                                    if (start + 12 > at && must_wait(io)) goto later;
-                                    const uint16_t read_quantity = load_be16(start + 10);
-                                    found_2 = read_quantity;
-                                    is_there_2 = true;
-                                }
-                                absent_2:;
-                                bool chosen;
-                                if (is_there_2 && found_2 == 0) {
-                                    chosen = true;
-                                } else {
-                                    if (!((work->length == 6 && self->function <= 2)
-                                            || (work->length >= 11
-                                            && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS))) {
-                                        return fail(io, RAILSPEC_NO_VALUE, NAME("pdu"), at);
-                                    }
-                                    if (end - start < 12) return fail(io, RAILSPEC_MISMATCH, NAME("pdu"), at);
-                                    if (start + 12 > at && must_wait(io)) goto later;
-                                    const uint16_t read_quantity_2 = load_be16(start + 10);
-                                    chosen = read_quantity_2 > 2000;
-                                }
-                                chosen_2 = chosen;
-                            } else {
-                                chosen_2 = false;
-                            }
-                            chosen_3 = chosen_2;
-                        }
-                        chosen_10 = chosen_3;
-                    } else {
-                        bool chosen_9;
-                        if (self->function == MODBUS_TCP_FUNCTION_READ_HOLDING_REGISTERS
-                                || self->function == MODBUS_TCP_FUNCTION_READ_INPUT_REGISTERS) {
-                            chosen_9 = work->length != 6;
-                        } else {
-                            bool chosen_8;
-                            if (self->function == MODBUS_TCP_FUNCTION_WRITE_MULTIPLE_COILS
-                                    || self->function == MODBUS_TCP_FUNCTION_WRITE_MULTIPLE_REGISTERS) {
-                                chosen_8 = work->length == 6;
-                            } else {
-                                bool chosen_7;
-                                if (self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS) {
-                                    bool chosen_4;
-                                    if (work->length < 11) {
-                                        chosen_4 = true;
-                                    } else {
-                                        bool is_there_3 = false;
-                                        uint8_t found_3 = 0;
-                                        {
-                                            if (!(work->length >= 11 && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS)) {
-                                                goto absent_3;
-                                            }
-                                            if (end - start < 17) return fail(io, RAILSPEC_MISMATCH,
-                                                    NAME("pdu"), at);
-                                            if (start + 17 > at && must_wait(io)) goto later;
-                                            const uint8_t write_count = start[16];
-                                            found_3 = write_count;
-                                            is_there_3 = true;
-                                        }
-                                        absent_3:;
-                                        chosen_4 = !(is_there_3 && (int32_t)found_3 == (int32_t)work->length - 11);
-                                    }
-                                    bool chosen_5;
-                                    if (chosen_4) {
-                                        chosen_5 = true;
-                                    } else {
-                                        bool is_there_4 = false;
-                                        uint16_t found_4 = 0;
-                                        {
-                                            if (!((work->length == 6 && self->function <= 2)
-                                                    || (work->length >= 11
-                                                    && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS))) {
-                                                goto absent_4;
-                                            }
-                                            if (end - start < 12) return fail(io, RAILSPEC_MISMATCH,
-                                                    NAME("pdu"), at);
-                                            if (start + 12 > at && must_wait(io)) goto later;
-                                            const uint16_t read_quantity_3 = load_be16(start + 10);
-                                            found_4 = read_quantity_3;
-                                            is_there_4 = true;
-                                        }
-                                        absent_4:;
-                                        chosen_5 = is_there_4 && found_4 == 0;
-                                    }
-                                    bool chosen_6;
-                                    if (chosen_5) {
-                                        chosen_6 = true;
-                                    } else {
-                                        if (!((work->length == 6 && self->function <= 2)
-                                                || (work->length >= 11
-                                                && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS))) {
-                                            return fail(io, RAILSPEC_NO_VALUE, NAME("pdu"), at);
-                                        }
-                                        if (end - start < 12) return fail(io, RAILSPEC_MISMATCH, NAME("pdu"),
-                                                at);
-                                        if (start + 12 > at && must_wait(io)) goto later;
-                                        const uint16_t read_quantity_4 = load_be16(start + 10);
-                                        chosen_6 = read_quantity_4 > 125;
-                                    }
-                                    chosen_7 = chosen_6;
-                                } else {
-                                    chosen_7 = false;
-                                }
-                                chosen_8 = chosen_7;
-                            }
-                            chosen_9 = chosen_8;
-                        }
-                        chosen_10 = chosen_9;
+                    bool has_first_byte = false;
+                    uint8_t first_byte = 0;
+                    if (work->length == 6 && self->function <= 2) {
+                        if (end - start < 9) return fail(io, RAILSPEC_MISMATCH, NAME("pdu"), at);
+                        if (start + 9 > at && must_wait(io)) goto later;
+                        const uint8_t first_byte_2 = start[8];
+                        first_byte = first_byte_2;
+                        has_first_byte = true;
                     }
-                    chosen_11 = chosen_10;
+                    if (has_first_byte && first_byte == 3) {
+                        bool has_read_quantity = false;
+                        uint16_t read_quantity = 0;
+                        if ((work->length == 6 && self->function <= 2)
+                                || (work->length >= 11
+                                && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS)) {
+                            if (end - start < 12) {
+                                return fail(io, RAILSPEC_MISMATCH, NAME("pdu"), at);
+                            }
+                            if (start + 12 > at && must_wait(io)) goto later;
+                            const uint16_t read_quantity_2 = load_be16(start + 10);
+                            read_quantity = read_quantity_2;
+                            has_read_quantity = true;
+                        }
+                        if (has_read_quantity && read_quantity == 0) {
+                            is_so_4 = true;
+                        } else {
+                            if (!has_read_quantity) {
+                                return fail(io, RAILSPEC_NO_VALUE, NAME("pdu"), at);
+                            }
+                            is_so_4 = read_quantity > 2000;
+                        }
+                    } else {
+                        is_so_4 = false;
+                    }
                 }
-                chosen_12 = chosen_11;
+            } else if (self->function == MODBUS_TCP_FUNCTION_READ_HOLDING_REGISTERS
+                    || self->function == MODBUS_TCP_FUNCTION_READ_INPUT_REGISTERS) {
+                is_so_4 = work->length != 6;
+            } else if (self->function == MODBUS_TCP_FUNCTION_WRITE_MULTIPLE_COILS
+                    || self->function == MODBUS_TCP_FUNCTION_WRITE_MULTIPLE_REGISTERS) {
+                is_so_4 = work->length == 6;
+            } else if (self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS) {
+                bool is_so_2;
+                if (work->length < 11) {
+                    is_so_2 = true;
+                } else {
+                    bool has_write_count = false;
+                    uint8_t write_count = 0;
+                    if (work->length >= 11 && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS) {
+                        if (end - start < 17) {
+                            return fail(io, RAILSPEC_MISMATCH, NAME("pdu"), at);
+                        }
+                        if (start + 17 > at && must_wait(io)) goto later;
+                        const uint8_t write_count_2 = start[16];
+                        write_count = write_count_2;
+                        has_write_count = true;
+                    }
+                    is_so_2 = !(has_write_count && (int32_t)write_count == (int32_t)work->length - 11);
+                }
+                bool is_so_3;
+                if (is_so_2) {
+                    is_so_3 = true;
+                } else {
+                    bool has_read_quantity_2 = false;
+                    uint16_t read_quantity_3 = 0;
+                    if ((work->length == 6 && self->function <= 2)
+                            || (work->length >= 11
+                            && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS)) {
+                        if (end - start < 12) {
+                            return fail(io, RAILSPEC_MISMATCH, NAME("pdu"), at);
+                        }
+                        if (start + 12 > at && must_wait(io)) goto later;
+                        const uint16_t read_quantity_4 = load_be16(start + 10);
+                        read_quantity_3 = read_quantity_4;
+                        has_read_quantity_2 = true;
+                    }
+                    is_so_3 = has_read_quantity_2 && read_quantity_3 == 0;
+                }
+                if (is_so_3) {
+                    is_so_4 = true;
+                } else {
+                    if (!((work->length == 6 && self->function <= 2)
+                            || (work->length >= 11
+                            && self->function == MODBUS_TCP_FUNCTION_READ_WRITE_REGISTERS))) {
+                        return fail(io, RAILSPEC_NO_VALUE, NAME("pdu"), at);
+                    }
+                    if (end - start < 12) {
+                        return fail(io, RAILSPEC_MISMATCH, NAME("pdu"), at);
+                    }
+                    if (start + 12 > at && must_wait(io)) goto later;
+                    const uint16_t read_quantity_5 = load_be16(start + 10);
+                    is_so_4 = read_quantity_5 > 125;
+                }
+            } else {
+                is_so_4 = false;
             }
-            bool chosen_13;
-            if (chosen_12) {
+            bool is_so;
+            if (is_so_4) {
                 const bool is_echoed = self->function == MODBUS_TCP_FUNCTION_WRITE_SINGLE_COIL
                         || self->function == MODBUS_TCP_FUNCTION_WRITE_SINGLE_REGISTER
                         || self->function == MODBUS_TCP_FUNCTION_MASK_WRITE_REGISTER;
-                chosen_13 = !is_echoed;
+                is_so = !is_echoed;
             } else {
-                chosen_13 = false;
+                is_so = false;
             }
-            chosen_14 = (uint16_t)((chosen_13 ? 0x100 : 0) + self->function);
+            chosen = (uint16_t)((is_so ? 0x100 : 0) + self->function);
         }
-        if (case_of_modbus_tcp_pdu(chosen_14) != self->which_pdu) {
+        if (case_of_modbus_tcp_pdu(chosen) != self->which_pdu) {
             return fail(io, RAILSPEC_MISMATCH, NAME("pdu"), at);
         }
     }

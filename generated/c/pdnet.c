@@ -236,9 +236,7 @@ void pdnet_renaming_init(pdnet_renaming_t *self)
 static const uint8_t *read_master_permission(pdnet_master_permission_t *self, const uint8_t *at,
         const uint8_t *end, stream_t *io)
 {
-    if (end - at < 3) {
-        return cut_off_run(io, NAME("byte_16\0byte_17\0main_direction"), "\10\10", at, end, 3);
-    }
+    if (end - at < 3) return cut_off_run(io, NAME("byte_16\0byte_17\0main_direction"), "\10\10", at, end, 3);
     self->byte_16 = at[0];
     self->byte_17 = at[1];
     self->main_direction = at[2];
@@ -414,9 +412,7 @@ static uint8_t *write_service_call(const pdnet_service_call_t *self, service_cal
         if (end - at < 2) return fail(io, RAILSPEC_MISMATCH, NAME("data_length"), at);
         store_le16(at, work->data_length);
         at += 2;
-        if (work->data_length > (size_t)(end - at)) {
-            return fail(io, RAILSPEC_MISMATCH, NAME("arguments"), at);
-        }
+        if (work->data_length > (size_t)(end - at)) return fail(io, RAILSPEC_MISMATCH, NAME("arguments"), at);
         uint8_t *const stop = at + work->data_length;
         uint8_t *used = at;
         if ((work->service == PDNET_SERVICE_MASTER_PERMISSION ? PDNET_SERVICE_CALL_ARGUMENTS_MASTER_PERMISSION
@@ -572,9 +568,7 @@ static const uint8_t *read_life_list(pdnet_life_list_t *self, const uint8_t *at,
     self->reserved7 = at[0];
     at += 1;
     const size_t alive_count = 63;
-    if (alive_count > PDNET_LIFE_LIST_ALIVE_CAPACITY) {
-        return fail(io, RAILSPEC_TOO_MANY, NAME("alive"), at);
-    }
+    if (alive_count > PDNET_LIFE_LIST_ALIVE_CAPACITY) return fail(io, RAILSPEC_TOO_MANY, NAME("alive"), at);
     if (alive_count > (size_t)(end - at)) return cut_off_list(io, NAME("alive"), at, end, 1);
     for (size_t i = 0; i < alive_count; i++, at += 1) {
         self->alive[i] = at[0];
@@ -606,9 +600,7 @@ static uint8_t *write_life_list(const pdnet_life_list_t *self, uint8_t *at, uint
     at[0] = self->reserved7;
     at += 1;
     const size_t alive_count = self->alive_count;
-    if (alive_count > PDNET_LIFE_LIST_ALIVE_CAPACITY) {
-        return fail(io, RAILSPEC_TOO_MANY, NAME("alive"), at);
-    }
+    if (alive_count > PDNET_LIFE_LIST_ALIVE_CAPACITY) return fail(io, RAILSPEC_TOO_MANY, NAME("alive"), at);
     if (63 != alive_count) return fail(io, RAILSPEC_MISMATCH, NAME("alive"), at);
     if (alive_count > (size_t)(end - at)) return fail(io, RAILSPEC_MISMATCH, NAME("alive"), at);
     for (size_t i = 0; i < alive_count; i++, at += 1) {
@@ -630,7 +622,7 @@ void pdnet_life_list_init(pdnet_life_list_t *self)
     self->last_high_station = 255;
 }
 
-static uint8_t case_of_service_reply_data(uint8_t key)
+static inline uint8_t case_of_service_reply_data(uint8_t key)
 {
     switch (key) {
     case 1:
@@ -794,7 +786,7 @@ void pdnet_service_reply_select_data(pdnet_service_reply_t *self, uint8_t which)
     }
 }
 
-static uint8_t case_of_input_area_telegram(uint8_t key)
+static inline uint8_t case_of_input_area_telegram(uint8_t key)
 {
     switch (key) {
     case 11:
@@ -1088,7 +1080,7 @@ void pdnet_input_area_select_telegram(pdnet_input_area_t *self, uint8_t which)
     }
 }
 
-static uint8_t case_of_output_area_telegram(uint8_t key)
+static inline uint8_t case_of_output_area_telegram(uint8_t key)
 {
     switch (key) {
     case 11:

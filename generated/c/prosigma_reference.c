@@ -181,9 +181,7 @@ typedef struct {
 static const uint8_t *read_element(prosigma_reference_element_t *self, const uint8_t *at, const uint8_t *end,
         stream_t *io)
 {
-    if (end - at < 3) {
-        return cut_off_run(io, NAME("element_class\0state\0name_length"), "\10\10", at, end, 3);
-    }
+    if (end - at < 3) return cut_off_run(io, NAME("element_class\0state\0name_length"), "\10\10", at, end, 3);
     self->element_class = at[0];
     self->state = at[1];
     self->name_length = at[2];
@@ -227,9 +225,7 @@ static uint8_t *write_element(const prosigma_reference_element_t *self, element_
     if (work->name_length > (size_t)(end - at)) return fail(io, RAILSPEC_MISMATCH, NAME("name"), at);
     uint8_t *const stop = at + work->name_length;
     if (self->name.size != (size_t)(stop - at)) return fail(io, RAILSPEC_MISMATCH, NAME("name"), at);
-    if (!is_utf8(self->name.data, self->name.size)) {
-        return fail(io, RAILSPEC_INVALID, NAME("name"), at);
-    }
+    if (!is_utf8(self->name.data, self->name.size)) return fail(io, RAILSPEC_INVALID, NAME("name"), at);
     put_padding(at, stop, self->name.data, self->name.size);
     at = stop;
     return at;
@@ -392,7 +388,7 @@ void prosigma_reference_acknowledgement_init(prosigma_reference_acknowledgement_
     memset(self, 0, sizeof *self);
 }
 
-static uint8_t case_of_prosigma_reference_body(uint8_t key)
+static inline uint8_t case_of_prosigma_reference_body(uint8_t key)
 {
     switch (key) {
     case PROSIGMA_REFERENCE_KIND_ELEMENT_REPLICATION:

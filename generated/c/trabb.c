@@ -118,9 +118,7 @@ static const uint8_t *read_caller(trabb_caller_t *self, const uint8_t *at, const
 {
     if (end - at < 1) return cut_off(io, NAME("train_id_length"), at, (size_t)(end - at), 1);
     const uint8_t *const stop = at + 1;
-    if (!is_decimal(at, (size_t)(stop - at))) {
-        return fail(io, RAILSPEC_INVALID, NAME("train_id_length"), at);
-    }
+    if (!is_decimal(at, (size_t)(stop - at))) return fail(io, RAILSPEC_INVALID, NAME("train_id_length"), at);
     self->train_id_length = (uint8_t)decimal_32(at, (size_t)(stop - at));
     if (self->train_id_length < 1) return fail(io, RAILSPEC_INVALID, NAME("train_id_length"), at);
     at = stop;
@@ -128,17 +126,13 @@ static const uint8_t *read_caller(trabb_caller_t *self, const uint8_t *at, const
         return cut_off(io, NAME("train_id"), at, (size_t)(end - at), (uint32_t)self->train_id_length);
     }
     const uint8_t *const stop_2 = at + self->train_id_length;
-    if (!is_decimal(at, (size_t)(stop_2 - at))) {
-        return fail(io, RAILSPEC_INVALID, NAME("train_id"), at);
-    }
+    if (!is_decimal(at, (size_t)(stop_2 - at))) return fail(io, RAILSPEC_INVALID, NAME("train_id"), at);
     self->train_id = decimal_32(at, (size_t)(stop_2 - at));
     if (self->train_id == 0) return fail(io, RAILSPEC_INVALID, NAME("train_id"), at);
     at = stop_2;
     if (end - at < 3) return cut_off(io, NAME("device_id"), at, (size_t)(end - at), 3);
     const uint8_t *const stop_3 = at + 3;
-    if (!is_decimal(at, (size_t)(stop_3 - at))) {
-        return fail(io, RAILSPEC_INVALID, NAME("device_id"), at);
-    }
+    if (!is_decimal(at, (size_t)(stop_3 - at))) return fail(io, RAILSPEC_INVALID, NAME("device_id"), at);
     self->device_id = (uint16_t)decimal_32(at, (size_t)(stop_3 - at));
     if (self->device_id < 100) return fail(io, RAILSPEC_INVALID, NAME("device_id"), at);
     at = stop_3;
@@ -178,9 +172,7 @@ static uint8_t *write_caller(const trabb_caller_t *self, caller_work_t *work, ui
     }
     if (work->train_id_length < 1) return fail(io, RAILSPEC_INVALID, NAME("train_id_length"), at);
     at = stop;
-    if (work->train_id_length > (size_t)(end - at)) {
-        return fail(io, RAILSPEC_MISMATCH, NAME("train_id"), at);
-    }
+    if (work->train_id_length > (size_t)(end - at)) return fail(io, RAILSPEC_MISMATCH, NAME("train_id"), at);
     uint8_t *const stop_2 = at + work->train_id_length;
     if (self->train_id > 999999999) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("train_id"), at);
     if (!put_decimal_32(at, stop_2, self->train_id)) {
@@ -212,9 +204,7 @@ static const uint8_t *read_destination(trabb_destination_t *self, const uint8_t 
 {
     if (end - at < 1) return cut_off(io, NAME("train_id_length"), at, (size_t)(end - at), 1);
     const uint8_t *const stop = at + 1;
-    if (!is_decimal(at, (size_t)(stop - at))) {
-        return fail(io, RAILSPEC_INVALID, NAME("train_id_length"), at);
-    }
+    if (!is_decimal(at, (size_t)(stop - at))) return fail(io, RAILSPEC_INVALID, NAME("train_id_length"), at);
     self->train_id_length = (uint8_t)decimal_32(at, (size_t)(stop - at));
     if (self->train_id_length < 1) return fail(io, RAILSPEC_INVALID, NAME("train_id_length"), at);
     at = stop;
@@ -222,9 +212,7 @@ static const uint8_t *read_destination(trabb_destination_t *self, const uint8_t 
         return cut_off(io, NAME("train_id"), at, (size_t)(end - at), (uint32_t)self->train_id_length);
     }
     const uint8_t *const stop_2 = at + self->train_id_length;
-    if (!is_decimal(at, (size_t)(stop_2 - at))) {
-        return fail(io, RAILSPEC_INVALID, NAME("train_id"), at);
-    }
+    if (!is_decimal(at, (size_t)(stop_2 - at))) return fail(io, RAILSPEC_INVALID, NAME("train_id"), at);
     self->train_id = decimal_32(at, (size_t)(stop_2 - at));
     if (!(self->train_id != 0 || self->train_id_length == 1)) {
         return fail(io, RAILSPEC_INVALID, NAME("train_id"), at);
@@ -232,28 +220,22 @@ static const uint8_t *read_destination(trabb_destination_t *self, const uint8_t 
     at = stop_2;
     if (end - at < 3) return cut_off(io, NAME("device_id"), at, (size_t)(end - at), 3);
     const uint8_t *const stop_3 = at + 3;
-    if (!is_decimal(at, (size_t)(stop_3 - at))) {
-        return fail(io, RAILSPEC_INVALID, NAME("device_id"), at);
-    }
+    if (!is_decimal(at, (size_t)(stop_3 - at))) return fail(io, RAILSPEC_INVALID, NAME("device_id"), at);
     self->device_id = (uint16_t)decimal_32(at, (size_t)(stop_3 - at));
     if (!(self->device_id < 100 || self->train_id != 0)) {
         return fail(io, RAILSPEC_INVALID, NAME("device_id"), at);
     }
     at = stop_3;
     self->has_group = false;
-    {
-        if (self->device_id >= 100) goto no_group;
+    if (self->device_id < 100) {
         self->group = self->device_id;
         self->has_group = true;
     }
-    no_group:;
     self->has_called_device = false;
-    {
-        if (self->device_id < 100) goto no_called_device;
+    if (self->device_id >= 100) {
         self->called_device = self->device_id;
         self->has_called_device = true;
     }
-    no_called_device:;
     const bool is_announcement = self->device_id < 50;
     self->is_announcement = is_announcement;
     return at;
@@ -292,9 +274,7 @@ static uint8_t *write_destination(const trabb_destination_t *self, destination_w
     }
     if (work->train_id_length < 1) return fail(io, RAILSPEC_INVALID, NAME("train_id_length"), at);
     at = stop;
-    if (work->train_id_length > (size_t)(end - at)) {
-        return fail(io, RAILSPEC_MISMATCH, NAME("train_id"), at);
-    }
+    if (work->train_id_length > (size_t)(end - at)) return fail(io, RAILSPEC_MISMATCH, NAME("train_id"), at);
     uint8_t *const stop_2 = at + work->train_id_length;
     if (self->train_id > 999999999) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("train_id"), at);
     if (!put_decimal_32(at, stop_2, self->train_id)) {

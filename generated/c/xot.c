@@ -430,12 +430,8 @@ static const uint8_t *read_addresses(xot_addresses_t *self, const uint8_t *at, c
     self->called_length = (uint8_t)(at[0] & 0x0F);
     at += 1;
     const size_t called_count = self->called_length;
-    if (called_count > XOT_ADDRESSES_CALLED_CAPACITY) {
-        return fail(io, RAILSPEC_TOO_MANY, NAME("called"), at);
-    }
-    if ((called_count + 1) / 2 > (size_t)(end - at)) {
-        return cut_off_list(io, NAME("called"), at, end, 1);
-    }
+    if (called_count > XOT_ADDRESSES_CALLED_CAPACITY) return fail(io, RAILSPEC_TOO_MANY, NAME("called"), at);
+    if ((called_count + 1) / 2 > (size_t)(end - at)) return cut_off_list(io, NAME("called"), at, end, 1);
     for (size_t i = 0; i < called_count; i++) {
         self->called[i] = (uint8_t)((at[i / 2] >> (1 - i % 2) * 4) & 15);
     }
@@ -482,9 +478,7 @@ static uint8_t *write_addresses(const xot_addresses_t *self, uint8_t *at, uint8_
     at[0] = (uint8_t)((self->calling_length << 4) | self->called_length);
     at += 1;
     const size_t called_count = self->called_length;
-    if (called_count > XOT_ADDRESSES_CALLED_CAPACITY) {
-        return fail(io, RAILSPEC_TOO_MANY, NAME("called"), at);
-    }
+    if (called_count > XOT_ADDRESSES_CALLED_CAPACITY) return fail(io, RAILSPEC_TOO_MANY, NAME("called"), at);
     const size_t whole = called_count - called_count % 2;
     if (whole / 2 > (size_t)(end - at)) return fail(io, RAILSPEC_MISMATCH, NAME("called"), at);
     for (size_t i = 0; i < whole; at++) {
@@ -531,9 +525,7 @@ static const uint8_t *read_long_addresses(xot_long_addresses_t *self, const uint
     if (called_count > XOT_LONG_ADDRESSES_CALLED_CAPACITY) {
         return fail(io, RAILSPEC_TOO_MANY, NAME("called"), at);
     }
-    if ((called_count + 1) / 2 > (size_t)(end - at)) {
-        return cut_off_list(io, NAME("called"), at, end, 1);
-    }
+    if ((called_count + 1) / 2 > (size_t)(end - at)) return cut_off_list(io, NAME("called"), at, end, 1);
     for (size_t i = 0; i < called_count; i++) {
         self->called[i] = (uint8_t)((at[i / 2] >> (1 - i % 2) * 4) & 15);
     }
@@ -1586,7 +1578,7 @@ void xot_other_packet_init(xot_other_packet_t *self)
     self->packet_type = 0xF5;
 }
 
-static uint8_t case_of_x25_packet_body(uint16_t key)
+static inline uint8_t case_of_x25_packet_body(uint16_t key)
 {
     switch (key) {
     case XOT_KIND_DATA:
@@ -1628,6 +1620,7 @@ static uint8_t case_of_x25_packet_body(uint16_t key)
 static const uint8_t *read_x25_packet(xot_x25_packet_t *self, const uint8_t *at, const uint8_t *end,
         const uint8_t *start, stream_t *io)
 {
+    self->has_kind = false;
     if (end - at < 2) return cut_off_run(io, NAME("q\0d\0modulo\0channel"), "\1\1\2", at, end, 2);
     self->q = (at[0] & 0x80) != 0;
     self->d = (at[0] & 0x40) != 0;
@@ -1643,6 +1636,8 @@ static const uint8_t *read_x25_packet(xot_x25_packet_t *self, const uint8_t *at,
             : self->modulo == XOT_MODULO_MODULO_128
             ? ((type_octet == 1 || type_octet == 5 || type_octet == 9) ? 0x103 : type_octet)
             : ((type_octet & 0x13) == 1 && (type_octet & 0x0C) != 0x0C) ? 0x102 : type_octet;
+    self->kind = (uint16_t)kind;
+    self->has_kind = true;
     self->which_body = case_of_x25_packet_body((uint16_t)kind);
     switch (self->which_body) {
     case XOT_X25_PACKET_BODY_DATA: {
@@ -1712,9 +1707,13 @@ static const uint8_t *read_x25_packet(xot_x25_packet_t *self, const uint8_t *at,
     default:
         break;
     }
+    self->has_type_octet = false;
     self->type_octet = type_octet;
     self->has_type_octet = true;
-    self->kind = (uint16_t)kind;
+    if (!self->has_kind) {
+        self->kind = (uint16_t)kind;
+        self->has_kind = true;
+    }
     return at;
 }
 

@@ -412,6 +412,7 @@ typedef struct {
     bool has_type_octet;
     /* The body's first byte, looked at in advance, because sequence numbers share it with the type. */
     uint8_t type_octet;
+    bool has_kind;
     /* The type octet, or a number from 0x100 on for the packets that have sequence numbers. XOT_KIND_... */
     uint16_t kind;
 } xot_x25_packet_t;

@@ -1,5 +1,6 @@
 """Expressions as C. What can fail is tested in statements before them, and an instance becomes a local."""
 
+import re
 from dataclasses import replace
 
 from railspec import model as m
@@ -49,8 +50,9 @@ class Expressions(Scope):
         if self.parts > _MAX_PARTS:
             self.refuse("write out instances that use each other so often")
         is_stored = isinstance(expr, m.Member) and self.spec.field_of(expr).role in ("sequence", "parameter")
+        is_known = isinstance(expr, m.Member) and self.code.recalled(("maybe", self.place.value, expr))
         if (
-            needed
+            (needed and not is_known)
             or is_stored
             or isinstance(expr, m.Subscript | m.Call)
             or not self.members.is_optional(expr)
@@ -59,15 +61,22 @@ class Expressions(Scope):
         return self._optional(expr)
 
     def _optional(self, expr: m.Expr) -> tuple[Number, Value]:
-        there = self.code.variable("bool", "is_there", "false")
-        start = len(self.code.lines)
-        with self.code.attempt("absent", "ABSENT"):
-            found = self.value(expr)
-            held = self.holding(found)
-            name = self.code.local("found")
+        key, wish = ("maybe", self.place.value, expr), expr.name if isinstance(expr, m.Member) else "found"
+        if known := self.code.recalled(key):
+            return flag(known[0]), known[1]
+        there, name = self.code.local(f"has_{wish}"), self.code.local(wish)
+        field = self.spec.field_of(expr) if isinstance(expr, m.Member) and isinstance(expr.owner, m.This) else None
+        is_plain = field and field.condition and not self.facts.can_fail(field.condition)
+        test = self.number(field.condition) if is_plain and field and field.condition else truth(True)
+        with self.code.aside() as lines, self.code.attempt("absent", "ABSENT"):
+            if is_plain and field:
+                self.code.known[-1]["has", self.place.value, field.name] = True
+            held = self.holding(found := self.value(expr))
             self.assign(name, held, found)
             self.code.add(f"{there} = true;")
-        self.code.lines.insert(start, f"{held.type} {name} = {'{NULL, 0}' if held.is_view else 0};")
+        self.code.add(f"bool {there} = false;", f"{held.type} {name} = {'{NULL, 0}' if held.is_view else 0};")
+        self.code.branch(test.text, lines, [])
+        self.code.known[-1][key] = there, self._variable(name, held)
         return flag(there), self._variable(name, held)
 
     def holding(self, *values: Value) -> Held:
@@ -213,7 +222,7 @@ class Expressions(Scope):
     def presence(self, place: Place, field: m.Field) -> Number:
         """As far as its condition goes."""
         key = "has", place.value, field.name
-        if not self.stored(field, place).has or any(key in each for each in self.code.known):
+        if not self.stored(field, place).has or self.code.recalled(key):
             return truth(True)
         if not (self.builds and self.settling.follows_condition(field) and field.condition):
             return flag(self.has(place, field))
@@ -225,8 +234,7 @@ class Expressions(Scope):
     def _member(self, place: Place, field: m.Field) -> tuple[Number, Value]:
         if field.role in ("value", "positional"):
             key = place.value, field.name
-            found = next((each[key] for each in self.code.known if key in each), None)
-            self.code.known[-1][key] = found = found or self._instance(place, field)
+            self.code.known[-1][key] = found = self.code.recalled(key) or self._instance(place, field)
             return truth(True), found
         if (
             place.is_own
@@ -245,13 +253,17 @@ class Expressions(Scope):
             return found
         self.instances_open += 1
         with self.inside(place):
-            if field.condition:
+            if field.condition and not self.code.recalled(("has", place.value, field.name)):
                 self.guard(negated(self.number(field.condition)), "ABSENT")
             found = self.value(field.value) if field.value else self.look_ahead(field)
         self.instances_open -= 1
         if isinstance(found, Number) and found.value is None and found.binds < Binds.ATOM:
-            return self.named(found, field.name)
+            found = self.named(found, field.name)
+        self.note_instance(place, field, found)
         return found
+
+    def note_instance(self, place: Place, field: m.Field, value: Value) -> None:
+        """It has just been evaluated."""
 
     def finished_instance(self, place: Place, field: m.Field) -> Value | None:
         """One that the reader has already stored."""
@@ -295,9 +307,14 @@ class Expressions(Scope):
             and (held.type == "double" or n.working_type(then.range, otherwise.range))
         ):
             return n.chosen(test, then, otherwise)
-        name = self.code.local("chosen")
+        name = self.code.local("is_so" if held == FLAG else "chosen")
         self.code.add(f"{held.type} {name};")
         for lines, value in zip(blocks, values, strict=True):
+            if isinstance(value, Number) and (inner := f"{held.type} {value.text};") in lines:
+                # A choice within a choice sets the same variable.
+                lines[:] = [re.sub(rf"(?<![>.\w]){value.text}\b", name, each) for each in lines if each != inner]
+                self.code.names.taken.remove(value.text)
+                continue
             with self.code.aside() as assignment:
                 self.assign(name, held, value)
             lines += assignment

@@ -58,6 +58,9 @@ class Function:
             yield lines
         self.names.taken = taken | self.lasting
 
+    def recalled(self, key: object) -> Any:
+        return next((each[key] for each in self.known if key in each), None)
+
     def constant(self, type: str, wish: str, text: str) -> str:
         name = self.local(wish)
         self.add(f"{type}const {name} = {text};" if type.endswith("*") else f"const {type} {name} = {text};")
@@ -97,7 +100,11 @@ class Function:
             self.add(*then if test == "true" else otherwise)
         elif then or otherwise:
             self.enclose(f"if ({test})" if then else f"if (!({test}))", then or otherwise)
-            if then and otherwise:
+            outer = [line for line in otherwise if not line.startswith(" ")]
+            is_chain = outer[1:] and outer[0].startswith("if (") and all(each[0] == "}" for each in outer[1:])
+            if then and is_chain:
+                self.add(f"{self.lines.pop()} else {otherwise[0]}", *otherwise[1:])
+            elif then and otherwise:
                 self.enclose("else", otherwise)
 
     def switch(self, subject: str, cases: Iterable[tuple[str, list[str]]]) -> None:

@@ -26,7 +26,7 @@ class Initializer(Steps):
                 self.code.add(f"self->{stored.count} = {min(int(count.value), stored.capacity[1])};")
             with self.repeating(f"for (size_t i = 0; i < {stored.capacity[0]}; i++)"):
                 self._item(field)
-        self.members.define(self.code, is_public=True)
+        self.members.define(self.code, storage="")
 
     def _item(self, field: m.Field) -> None:
         stored = self.stored(field)
@@ -71,4 +71,4 @@ class Initializer(Steps):
                             self.set(member, self.value(value))
             bodies.append((branch.constant, lines))
         self.code.switch("which", bodies)
-        self.members.define(self.code, is_public=True)
+        self.members.define(self.code, storage="")

@@ -140,8 +140,8 @@ class Members:
             self.work[key][name] = declaration.format(name)
         return "work->" + self._private[wish, key, "work"]
 
-    def define(self, code: Function, is_public: bool = False) -> None:
-        head, *body = code.finish("" if is_public else "static ")
+    def define(self, code: Function, storage: str = "static ") -> None:
+        head, *body = code.finish(storage)
         self.functions[code.name], self.sources[code.name] = code, [head, *body]
 
     def macro(self, wish: str) -> str:

@@ -8,7 +8,7 @@ from railspec.plan.eager import in_turn
 from railspec.targets.c import cells
 from railspec.targets.c import syntax as c
 from railspec.targets.c.members import Members
-from railspec.targets.c.numbers import Binds, Number, compared, constant, flag, joined, negated
+from railspec.targets.c.numbers import Binds, Number, compared, constant, flag, joined, negated, truth
 from railspec.targets.c.passing import Passing, boolean, distance, is_simple
 from railspec.targets.c.steps import ending, fields_of
 from railspec.targets.c.values import Items, Place, Value, View
@@ -24,12 +24,17 @@ class Reader(Passing):
         super().__init__(members, struct, members.private("read", struct.key, instance))
         self.finished: set[str] = set()
         """The value's own instances that have been stored."""
+        self.early: set[str] = set()
+        """Those that the sequence may have stored."""
+        self.is_in_sequence = False
         self.contents = View.of(b"")
         """What has been read for a field that has no member."""
 
     def define(self) -> None:
         plan = self.members.plan.types[self.struct.key]
+        self.is_in_sequence = True
         self.steps(plan.read)
+        self.is_in_sequence = False
         turns, unused = in_turn(self.spec, self.struct, "the C code", is_checked_late=True)
         for field in (*(each for turn in turns for each in turn[:-1]), *unused):
             self.field = field
@@ -42,16 +47,34 @@ class Reader(Passing):
         self.members.define(self.code)
 
     def _evaluate(self, field: m.Field) -> None:
-        stored, start = self.stored(field), len(self.code.lines)
-        with self.code.attempt(f"no_{field.name}") as exit:
+        stored = self.stored(field)
+        is_plain = field.condition and not self.facts.can_fail(field.condition)
+        test = self.number(field.condition) if is_plain and field.condition else truth(True)
+        with self.code.aside() as lines, self.code.attempt(f"no_{field.name}") as exit:
+            self.code.known[-1]["has", "self->", field.name] = is_plain
             found = self.value(m.Member(field.type, m.This(m.StructType(self.struct.key)), field.name))
-            found = self._cast(found, field.type)
-            stored.held = stored.held or self.holding(found)
-            self.assign(f"self->{stored.name}", stored.held, found)
-            if exit.label and not stored.has:
-                stored.has = self.members.member_names[self.struct.key].new(f"has_{field.name}")
-            self.code.add(*[f"self->{stored.has} = true;"] * bool(stored.has))
-        self.code.lines[start:start] = [f"self->{stored.has} = false;"] * bool(exit.label)
+            self._store_instance(field, self._cast(found, field.type), bool(exit.label))
+        if field.name in self.early:
+            self.code.hoisted.append(f"self->{stored.has} = false;")
+            test = joined("&&", flag(f"!self->{stored.has}"), test)
+        elif stored.has:
+            self.code.add(f"self->{stored.has} = false;")
+        self.code.branch(test.text, lines, [])
+
+    def note_instance(self, place: Place, field: m.Field, value: Value) -> None:
+        """One that is costly is stored at once, so as not to be evaluated again at the end."""
+        is_costly = field.value and self.facts.is_remembered(place.key, field) and self.facts.can_fail(field.value)
+        if is_costly and place.is_own and self.is_in_sequence and isinstance(value, Number):
+            self._store_instance(field, value, True)
+            self.early.add(field.name)
+
+    def _store_instance(self, field: m.Field, value: Value, may_lack: bool) -> None:
+        stored = self.stored(field)
+        stored.held = stored.held or self.holding(value)
+        self.assign(f"self->{stored.name}", stored.held, value)
+        if may_lack and not stored.has:
+            stored.has = self.members.member_names[self.struct.key].new(f"has_{field.name}")
+        self.code.add(*[f"self->{stored.has} = true;"] * bool(stored.has))
 
     def _place(self, field: m.Field) -> None:
         """As in the codec, a fault of an instance is none of the message."""

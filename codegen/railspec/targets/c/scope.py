@@ -58,7 +58,7 @@ class Scope(Arithmetic):
     def leave_if(self, test: Number, statement: str) -> None:
         if test.value != 0:
             line = f"if ({test.text}) {statement}"
-            self.code.add(*[line] if len(line) < 100 else [f"if ({test.text}) {{", f"    {statement}", "}"])
+            self.code.add(*[line] if len(line) + 4 * len(self.code.known) <= c.LINE_LENGTH else [f"if ({test.text}) {{", f"    {statement}", "}"])
 
     @contextmanager
     def inside(self, place: Place) -> Iterator[None]:

@@ -209,7 +209,7 @@ class Steps(Methods):
         code = Function(name, self.stored(field).selector.type, c.Names(), {"key": type})
         code.switch("key", ((match.text, [f"return {case.text};"]) for match, case in cases))
         code.add(f"return {otherwise.text};")
-        self.members.define(code)
+        self.members.define(code, "static inline ")
         return name
 
     def each_branch(self, step: s.Switch, which: str) -> Iterator[s.Steps]:

@@ -114,11 +114,13 @@ def folded(line: str) -> list[str]:
         depth, breaks = 0, []
         for token in re.finditer(r'"(?:\\.|[^"\\])*"|[()]|(?<=,) | (?=(?:&&|\|\||[?:|+]) )', line):
             depth += {"(": 1, ")": -1}.get(token[0], 0)
+            if token[0] == "(" and depth == 1 and len(indent) + 16 < token.end() <= LINE_LENGTH:
+                breaks.append((-LINE_LENGTH, token.end()))
             if token[0] == " " and len(indent) + 16 < token.start() <= LINE_LENGTH:
                 breaks.append((-depth, token.start()))
         if not breaks:
             break
         place = max(breaks)[1]
         lines.append(line[:place])
-        line = indent + line[place + 1 :]
+        line = indent + line[place:].lstrip()
     return [*lines, line]
