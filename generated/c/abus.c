@@ -1245,8 +1245,8 @@ void abus_select_payload(abus_t *self, uint8_t which)
 ptrdiff_t abus_parse(abus_t *self, const uint8_t *data, size_t size, railspec_fault_t *fault)
 {
     stream_t io = new_stream();
-    const uint8_t *at;
-    if (!data) data = (const uint8_t *)"";
+    const uint8_t *at, nothing = 0;
+    if (!data) data = &nothing, size = 0;
     size = at_most(size, MAX_MESSAGE);
     at = read_abus(self, data, data + size, &io);
     return result(&io, at, data, fault);
@@ -1260,7 +1260,7 @@ ptrdiff_t abus_build(const abus_t *self, uint8_t *buffer, size_t size, railspec_
     abus_work_t work;
     memset(&work, 0, sizeof work);
     start_abus(&work, self);
-    if (!buffer) buffer = &nothing;
+    if (!buffer) buffer = &nothing, size = 0;
     needed = settle_abus(self, &work, 0);
     if (needed > at_most(size, MAX_MESSAGE)) return result(&io, no_room(&io, buffer, needed, size), buffer,
             fault);

@@ -32,6 +32,11 @@ static inline size_t at_most(size_t size, size_t limit)
     return size < limit ? size : limit;
 }
 
+static inline uint32_t as_32(size_t size)
+{
+    return (uint32_t)size;
+}
+
 typedef struct {
     const uint8_t *at; /* Of the fault, which lies `shift` further on within the result of a process. */
     const char *field;
@@ -181,7 +186,7 @@ static size_t settle_damaged(const damaged_t *self, damaged_work_t *work, size_t
     filled:;
     {
         const size_t measure_2 = at_most(self->reason.size, MAX_MESSAGE);
-        if (measure_2 > 65535) goto filled_2;
+        if (as_32(measure_2) > 65535) goto filled_2;
         work->reason_length = (uint16_t)measure_2;
     }
     filled_2:;
@@ -240,8 +245,8 @@ void damaged_init(damaged_t *self)
 ptrdiff_t damaged_parse(damaged_t *self, const uint8_t *data, size_t size, railspec_fault_t *fault)
 {
     stream_t io = new_stream();
-    const uint8_t *at;
-    if (!data) data = (const uint8_t *)"";
+    const uint8_t *at, nothing = 0;
+    if (!data) data = &nothing, size = 0;
     if (at_most(size, MAX_MESSAGE) != size) return result(&io, fail(&io, RAILSPEC_TOO_MANY, NAME(""), data),
             data, fault);
     at = read_damaged(self, data, data + size, &io);
@@ -256,7 +261,7 @@ ptrdiff_t damaged_build(const damaged_t *self, uint8_t *buffer, size_t size, rai
     damaged_work_t work;
     memset(&work, 0, sizeof work);
     start_damaged(&work, self);
-    if (!buffer) buffer = &nothing;
+    if (!buffer) buffer = &nothing, size = 0;
     needed = settle_damaged(self, &work, 0);
     if (needed > at_most(size, MAX_MESSAGE)) return result(&io, no_room(&io, buffer, needed, size), buffer,
             fault);

@@ -748,7 +748,8 @@ static uint8_t *write_phone_release(const futelg_phone_release_t *self, uint8_t 
     at[0] = (uint8_t)((self->reserved1 << 2) | (self->reduced_accuracy << 1) | self->power_adjust);
     if (self->speech_mode > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("speech_mode"), at + 1);
     if (self->reserved2 > 8191) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved2"), at + 1);
-    at[1] = (uint8_t)((self->speech_mode << 6) | (self->end_of_call_warning << 5) | (self->reserved2 >> 8));
+    at[1] = (uint8_t)((self->speech_mode << 6) | (self->end_of_call_warning << 5)
+            | (uint8_t)(self->reserved2 >> 8));
     at[2] = (uint8_t)self->reserved2;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
     if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
@@ -802,7 +803,7 @@ static uint8_t *write_phone_handover(const futelg_phone_handover_t *self, uint8_
     at[0] = (uint8_t)((self->reserved1 << 2) | (self->reduced_accuracy << 1) | self->power_adjust);
     if (self->speech_mode > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("speech_mode"), at + 1);
     if (self->reserved2 > 16383) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved2"), at + 1);
-    at[1] = (uint8_t)((self->speech_mode << 6) | (self->reserved2 >> 8));
+    at[1] = (uint8_t)((self->speech_mode << 6) | (uint8_t)(self->reserved2 >> 8));
     at[2] = (uint8_t)self->reserved2;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
     if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
@@ -910,7 +911,7 @@ static uint8_t *write_subscriber_poll(const futelg_subscriber_poll_t *self, uint
     at[1] = (uint8_t)((self->barred_group << 4) | self->barred_group_count);
     if (self->reserved2 > 63) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved2"), at + 2);
     if (self->control_channel > 1023) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("control_channel"), at + 2);
-    at[2] = (uint8_t)((self->reserved2 << 2) | (self->control_channel >> 8));
+    at[2] = (uint8_t)((self->reserved2 << 2) | (uint8_t)(self->control_channel >> 8));
     at[3] = (uint8_t)self->control_channel;
     at[4] = (uint8_t)self->cell_number;
     if (self->subscriber_country > 7) {
@@ -965,7 +966,7 @@ static uint8_t *write_channel_assignment(const futelg_channel_assignment_t *self
     at[0] = (uint8_t)((self->max_power << 6) | (self->reduced_accuracy << 5) | self->time_slot);
     if (self->reserved1 > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved1"), at + 1);
     if (self->channel > 2047) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("channel"), at + 1);
-    at[1] = (uint8_t)((self->reserved1 << 3) | (self->channel >> 8));
+    at[1] = (uint8_t)((self->reserved1 << 3) | (uint8_t)(self->channel >> 8));
     at[2] = (uint8_t)self->channel;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
     if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
@@ -1075,7 +1076,7 @@ static uint8_t *write_idle_poll(const futelg_idle_poll_t *self, uint8_t *at, uin
     at[1] = (uint8_t)((self->barred_group << 4) | self->barred_group_count);
     if (self->reserved2 > 63) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved2"), at + 2);
     if (self->control_channel > 1023) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("control_channel"), at + 2);
-    at[2] = (uint8_t)((self->reserved2 << 2) | (self->control_channel >> 8));
+    at[2] = (uint8_t)((self->reserved2 << 2) | (uint8_t)(self->control_channel >> 8));
     at[3] = (uint8_t)self->control_channel;
     at[4] = (uint8_t)self->cell_number;
     if (self->reserved3 > 16777215) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved3"), at + 5);
@@ -1375,7 +1376,7 @@ static uint8_t *write_charge_report(const futelg_charge_report_t *self, uint8_t 
     if (self->reserved2 > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved2"), at + 1);
     if (self->charge_units > 4095) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("charge_units"), at + 1);
     at[1] = (uint8_t)((self->reserved2 << 6) | (self->end_of_call_warning << 5) | (self->charge_invalid << 4)
-            | (self->charge_units >> 8));
+            | (uint8_t)(self->charge_units >> 8));
     at[2] = (uint8_t)self->charge_units;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
     if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
@@ -1493,7 +1494,7 @@ static uint8_t *write_handover_order(const futelg_handover_order_t *self, uint8_
             | self->power_adjust);
     if (self->reserved2 > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved2"), at + 1);
     if (self->channel > 2047) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("channel"), at + 1);
-    at[1] = (uint8_t)((self->reserved2 << 3) | (self->channel >> 8));
+    at[1] = (uint8_t)((self->reserved2 << 3) | (uint8_t)(self->channel >> 8));
     at[2] = (uint8_t)self->channel;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
     if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
@@ -1558,7 +1559,7 @@ static uint8_t *write_station_handover(const futelg_station_handover_t *self, ui
     }
     if (self->control_channel > 1023) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("control_channel"), at + 1);
     at[1] = (uint8_t)((self->reserved1 << 7) | (self->rail_station << 6) | (self->handover_averaging << 2)
-            | (self->control_channel >> 8));
+            | (uint8_t)(self->control_channel >> 8));
     at[2] = (uint8_t)self->control_channel;
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at + 3);
     if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at + 3);
@@ -2421,8 +2422,8 @@ void futelg_select_body(futelg_t *self, uint8_t which)
 ptrdiff_t futelg_parse_with(futelg_t *self, const uint8_t *data, size_t size, railspec_fault_t *fault)
 {
     stream_t io = new_stream();
-    const uint8_t *at;
-    if (!data) data = (const uint8_t *)"";
+    const uint8_t *at, nothing = 0;
+    if (!data) data = &nothing, size = 0;
     size = at_most(size, MAX_MESSAGE);
     at = read_futelg(self, data, data + size, &io);
     return result(&io, at, data, fault);
@@ -2442,7 +2443,7 @@ ptrdiff_t futelg_build(const futelg_t *self, uint8_t *buffer, size_t size, rails
     futelg_work_t work;
     memset(&work, 0, sizeof work);
     start_futelg(&work, self);
-    if (!buffer) buffer = &nothing;
+    if (!buffer) buffer = &nothing, size = 0;
     needed = settle_futelg(self, &work, 0);
     if (needed > at_most(size, MAX_MESSAGE)) return result(&io, no_room(&io, buffer, needed, size), buffer,
             fault);

@@ -2103,8 +2103,8 @@ void modbus_tcp_select_pdu(modbus_tcp_t *self, uint8_t which)
 ptrdiff_t modbus_tcp_parse_with(modbus_tcp_t *self, const uint8_t *data, size_t size, railspec_fault_t *fault)
 {
     stream_t io = new_stream();
-    const uint8_t *at;
-    if (!data) data = (const uint8_t *)"";
+    const uint8_t *at, nothing = 0;
+    if (!data) data = &nothing, size = 0;
     size = at_most(size, MAX_MESSAGE);
     at = read_modbus_tcp(self, data, data + size, data, &io);
     return result(&io, at, data, fault);
@@ -2124,7 +2124,7 @@ ptrdiff_t modbus_tcp_build(const modbus_tcp_t *self, uint8_t *buffer, size_t siz
     modbus_tcp_work_t work;
     memset(&work, 0, sizeof work);
     start_modbus_tcp(&work, self);
-    if (!buffer) buffer = &nothing;
+    if (!buffer) buffer = &nothing, size = 0;
     needed = settle_modbus_tcp(self, &work, 0);
     if (needed > at_most(size, MAX_MESSAGE)) return result(&io, no_room(&io, buffer, needed, size), buffer,
             fault);

@@ -43,6 +43,11 @@ static inline size_t at_most(size_t size, size_t limit)
     return size < limit ? size : limit;
 }
 
+static inline uint32_t as_32(size_t size)
+{
+    return (uint32_t)size;
+}
+
 typedef struct {
     const uint8_t *at; /* Of the fault, which lies `shift` further on within the result of a process. */
     const char *field;
@@ -377,7 +382,7 @@ static size_t settle_service_call(const pdnet_service_call_t *self, service_call
         }
         {
             const size_t measure = at_most(work->arguments_size, MAX_MESSAGE);
-            if (measure > 65535) goto filled;
+            if (as_32(measure) > 65535) goto filled;
             work->data_length = (uint16_t)measure;
         }
         filled:;
@@ -703,7 +708,7 @@ static size_t settle_service_reply(const pdnet_service_reply_t *self, service_re
     }
     {
         const size_t measure = at_most(work->data_size, MAX_MESSAGE);
-        if (measure > 65535) goto filled;
+        if (as_32(measure) > 65535) goto filled;
         work->data_length = (uint16_t)measure;
     }
     filled:;
@@ -1476,8 +1481,8 @@ void pdnet_select_image(pdnet_t *self, uint8_t which)
 ptrdiff_t pdnet_parse(pdnet_t *self, const uint8_t *data, size_t size, railspec_fault_t *fault)
 {
     stream_t io = new_stream();
-    const uint8_t *at;
-    if (!data) data = (const uint8_t *)"";
+    const uint8_t *at, nothing = 0;
+    if (!data) data = &nothing, size = 0;
     size = at_most(size, MAX_MESSAGE);
     at = read_pdnet(self, data, data + size, &io);
     return result(&io, at, data, fault);
@@ -1491,7 +1496,7 @@ ptrdiff_t pdnet_build(const pdnet_t *self, uint8_t *buffer, size_t size, railspe
     pdnet_work_t work;
     memset(&work, 0, sizeof work);
     start_pdnet(&work, self);
-    if (!buffer) buffer = &nothing;
+    if (!buffer) buffer = &nothing, size = 0;
     needed = settle_pdnet(self, &work, 0);
     if (needed > at_most(size, MAX_MESSAGE)) return result(&io, no_room(&io, buffer, needed, size), buffer,
             fault);

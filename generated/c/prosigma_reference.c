@@ -37,6 +37,11 @@ static inline size_t at_most(size_t size, size_t limit)
     return size < limit ? size : limit;
 }
 
+static inline uint32_t as_32(size_t size)
+{
+    return (uint32_t)size;
+}
+
 typedef struct {
     const uint8_t *at; /* Of the fault, which lies `shift` further on within the result of a process. */
     const char *field;
@@ -553,7 +558,7 @@ static size_t settle_prosigma_reference(const prosigma_reference_t *self, prosig
     }
     {
         const size_t measure = at_most(work->body_size, MAX_MESSAGE);
-        if (measure > 65535) goto filled;
+        if (as_32(measure) > 65535) goto filled;
         work->length = (uint16_t)measure;
     }
     filled:;
@@ -646,8 +651,8 @@ ptrdiff_t prosigma_reference_parse(prosigma_reference_t *self, const uint8_t *da
         railspec_fault_t *fault)
 {
     stream_t io = new_stream();
-    const uint8_t *at;
-    if (!data) data = (const uint8_t *)"";
+    const uint8_t *at, nothing = 0;
+    if (!data) data = &nothing, size = 0;
     size = at_most(size, MAX_MESSAGE);
     at = read_prosigma_reference(self, data, data + size, &io);
     return result(&io, at, data, fault);
@@ -662,7 +667,7 @@ ptrdiff_t prosigma_reference_build(const prosigma_reference_t *self, uint8_t *bu
     prosigma_reference_work_t work;
     memset(&work, 0, sizeof work);
     start_prosigma_reference(&work, self);
-    if (!buffer) buffer = &nothing;
+    if (!buffer) buffer = &nothing, size = 0;
     needed = settle_prosigma_reference(self, &work, 0);
     if (needed > at_most(size, MAX_MESSAGE)) return result(&io, no_room(&io, buffer, needed, size), buffer,
             fault);

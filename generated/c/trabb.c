@@ -378,8 +378,8 @@ void trabb_init(trabb_t *self)
 ptrdiff_t trabb_parse(trabb_t *self, const uint8_t *data, size_t size, railspec_fault_t *fault)
 {
     stream_t io = new_stream();
-    const uint8_t *at;
-    if (!data) data = (const uint8_t *)"";
+    const uint8_t *at, nothing = 0;
+    if (!data) data = &nothing, size = 0;
     size = at_most(size, MAX_MESSAGE);
     at = read_trabb(self, data, data + size, &io);
     return result(&io, at, data, fault);
@@ -393,7 +393,7 @@ ptrdiff_t trabb_build(const trabb_t *self, uint8_t *buffer, size_t size, railspe
     trabb_work_t work;
     memset(&work, 0, sizeof work);
     start_trabb(&work, self);
-    if (!buffer) buffer = &nothing;
+    if (!buffer) buffer = &nothing, size = 0;
     needed = settle_trabb(self, &work, 0);
     if (needed > at_most(size, MAX_MESSAGE)) return result(&io, no_room(&io, buffer, needed, size), buffer,
             fault);

@@ -128,8 +128,8 @@ void trabb_signal_init(trabb_signal_t *self)
 ptrdiff_t trabb_signal_parse(trabb_signal_t *self, const uint8_t *data, size_t size, railspec_fault_t *fault)
 {
     stream_t io = new_stream();
-    const uint8_t *at;
-    if (!data) data = (const uint8_t *)"";
+    const uint8_t *at, nothing = 0;
+    if (!data) data = &nothing, size = 0;
     size = at_most(size, MAX_MESSAGE);
     at = read_trabb_signal(self, data, data + size, &io);
     return result(&io, at, data, fault);
@@ -141,7 +141,7 @@ ptrdiff_t trabb_signal_build(const trabb_signal_t *self, uint8_t *buffer, size_t
     stream_t io = new_stream();
     uint8_t *at, nothing = 0;
     size_t needed;
-    if (!buffer) buffer = &nothing;
+    if (!buffer) buffer = &nothing, size = 0;
     needed = settle_trabb_signal(0);
     if (needed > at_most(size, MAX_MESSAGE)) return result(&io, no_room(&io, buffer, needed, size), buffer,
             fault);

@@ -34,6 +34,11 @@ static inline size_t at_most(size_t size, size_t limit)
     return size < limit ? size : limit;
 }
 
+static inline uint32_t as_32(size_t size)
+{
+    return (uint32_t)size;
+}
+
 typedef struct {
     const uint8_t *at; /* Of the fault, which lies `shift` further on within the result of a process. */
     const char *field;
@@ -1801,7 +1806,7 @@ static uint8_t *write_x25_packet(const xot_x25_packet_t *self, x25_packet_work_t
     if (end - at < 2) return fail(io, RAILSPEC_MISMATCH, NAME("q"), at);
     if (self->modulo > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("modulo"), at);
     if (self->channel > 4095) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("channel"), at);
-    at[0] = (uint8_t)((self->q << 7) | (self->d << 6) | (self->modulo << 4) | (self->channel >> 8));
+    at[0] = (uint8_t)((self->q << 7) | (self->d << 6) | (self->modulo << 4) | (uint8_t)(self->channel >> 8));
     at[1] = (uint8_t)self->channel;
     if (!(self->modulo == XOT_MODULO_MODULO_8 || self->modulo == XOT_MODULO_MODULO_128)) {
         return fail(io, RAILSPEC_INVALID, NAME("modulo"), at);
@@ -1978,7 +1983,7 @@ static size_t settle_xot(const xot_t *self, xot_work_t *work, size_t at)
     work->packet_size = settle_x25_packet(&self->packet, &work->packet, 0) + self->packet_rest.size;
     {
         const size_t measure = at_most(work->packet_size, MAX_MESSAGE);
-        if (measure > 65535) goto filled;
+        if (as_32(measure) > 65535) goto filled;
         work->length = (uint16_t)measure;
     }
     filled:;
@@ -2021,8 +2026,8 @@ void xot_init(xot_t *self)
 ptrdiff_t xot_parse(xot_t *self, const uint8_t *data, size_t size, railspec_fault_t *fault)
 {
     stream_t io = new_stream();
-    const uint8_t *at;
-    if (!data) data = (const uint8_t *)"";
+    const uint8_t *at, nothing = 0;
+    if (!data) data = &nothing, size = 0;
     size = at_most(size, MAX_MESSAGE);
     at = read_xot(self, data, data + size, &io);
     return result(&io, at, data, fault);
@@ -2036,7 +2041,7 @@ ptrdiff_t xot_build(const xot_t *self, uint8_t *buffer, size_t size, railspec_fa
     xot_work_t work;
     memset(&work, 0, sizeof work);
     start_xot(&work, self);
-    if (!buffer) buffer = &nothing;
+    if (!buffer) buffer = &nothing, size = 0;
     needed = settle_xot(self, &work, 0);
     if (needed > at_most(size, MAX_MESSAGE)) return result(&io, no_room(&io, buffer, needed, size), buffer,
             fault);

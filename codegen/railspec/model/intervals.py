@@ -40,5 +40,5 @@ def _bounds(symbol: str, left: IntType, right: IntType) -> tuple[int, int]:
     unsigned = [side.high for side in (left, right) if side.low >= 0]
     if symbol == "&" and unsigned:
         return 0, min(unsigned)
-    size = 1 << max(bound.bit_length() for bound in (left.low, left.high, *seconds))
+    size = 1 << max(max(bound, ~bound).bit_length() for bound in (left.low, left.high, *seconds))
     return 0 if len(unsigned) == 2 else -size, size - 1

@@ -114,6 +114,11 @@ class Capacities:
             return max(1, min(count, fitting))
         return max(1, fitting) if fitting <= _LARGEST_ROOM else DEFAULT
 
+    def is_lavish(self, struct: m.Struct, field: m.Field) -> bool:
+        """Whether only the width of its count gives it more items than a small machine has room for."""
+        is_asked = field.capacity or not field.repeat or isinstance(field.repeat.count, m.Literal)
+        return not is_asked and self.items(struct, field) > _LARGEST_ROOM
+
     def _least_bits(self, field: m.Field) -> int:
         if not isinstance(field.layout, m.Nested):
             return 8 if isinstance(field.layout, m.Framed) else 1

@@ -96,7 +96,7 @@ def store_bits(cell: s.Cell, order: m.ByteOrder, values: list[str], base: str) -
                 parts.append((part, width))
         texts = [
             f"(uint8_t)({part})"
-            if parts[1:] and width > 16
+            if parts[1:] and width > 8
             else f"({part})"
             if parts[1:] and " " in part
             else part

@@ -65,7 +65,11 @@ class Expressions(Scope):
         if known := self.code.recalled(key):
             return flag(known[0]), known[1]
         there, name = self.code.local(f"has_{wish}"), self.code.local(wish)
-        field = self.spec.field_of(expr) if isinstance(expr, m.Member) and isinstance(expr.owner, m.This) else None
+        field = (
+            self.spec.field_of(expr)
+            if isinstance(expr, m.Member) and isinstance(expr.owner, m.This)
+            else None
+        )
         is_plain = field and field.condition and not self.facts.can_fail(field.condition)
         test = self.number(field.condition) if is_plain and field and field.condition else truth(True)
         with self.code.aside() as lines, self.code.attempt("absent", "ABSENT"):
@@ -312,7 +316,9 @@ class Expressions(Scope):
         for lines, value in zip(blocks, values, strict=True):
             if isinstance(value, Number) and (inner := f"{held.type} {value.text};") in lines:
                 # A choice within a choice sets the same variable.
-                lines[:] = [re.sub(rf"(?<![>.\w]){value.text}\b", name, each) for each in lines if each != inner]
+                lines[:] = [
+                    re.sub(rf"(?<![>.\w]){value.text}\b", name, each) for each in lines if each != inner
+                ]
                 self.code.names.taken.remove(value.text)
                 continue
             with self.code.aside() as assignment:

@@ -10,6 +10,7 @@ from typing import Any
 from railspec.targets.c import syntax as c
 
 _CONSTANT = re.compile(r" *(?:const [\w ]+?|.*\*const) (\w+) = .*;$")
+_VARIABLE = re.compile(r" *(?:bool|double|\w+_t) (\w+)(?: = .*)?;$")
 
 
 @dataclass
@@ -145,7 +146,12 @@ class Function:
         lines, count = self.hoisted + self.lines, -1
         while count != (count := len(lines)):
             names = [c.names_in(line) for line in lines]
-            lines = [line for place, line in enumerate(lines) if not _is_unused(lines, names, place)]
+            lines = [line for n, line in enumerate(lines) if not _is_unread(_CONSTANT, lines, names, n)]
+        # What sets a variable may have tests that must stay.
+        unread = (_is_unread(_VARIABLE, lines, names, place) for place in range(len(lines)))
+        lines = [
+            line + f" (void){name};" * bool(name) for line, name in zip(lines, list(unread), strict=True)
+        ]
         uses = {name for each in names for name in each}
         self.parameters = {name: type for name, type in self.parameters.items() if name in uses}
         listed = ", ".join(c.declared(type, name) for name, type in self.parameters.items()) or "void"
@@ -162,10 +168,11 @@ def _placed(line: str) -> str:
     return line.lstrip() if line.lstrip().startswith("#") else f"    {line}"
 
 
-def _is_unused(lines: list[str], names: list[list[str]], place: int) -> bool:
-    """Whether the line declares a constant that the rest of its block does not use."""
-    if not (found := _CONSTANT.match(lines[place])):
-        return False
-    indent = " " * (len(lines[place]) - len(lines[place].lstrip()))
+def _is_unread(pattern: re.Pattern[str], lines: list[str], names: list[list[str]], place: int) -> str:
+    """The name that the line declares, if the rest of its block does no more than set it."""
+    if not (found := pattern.match(lines[place])):
+        return ""
+    name, indent = found[1], " " * (len(lines[place]) - len(lines[place].lstrip()))
     block = takewhile(lambda later: lines[later].startswith(indent), range(place + 1, len(lines)))
-    return not any(found[1] in names[later] for later in block)
+    reads = (names[later].count(name) - lines[later].lstrip().startswith(f"{name} = ") for later in block)
+    return "" if any(reads) else name

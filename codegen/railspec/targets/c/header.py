@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from railspec import model as m
+from railspec.plan.capacities import DEFAULT
 from railspec.plan.facts import leaf
 from railspec.plan.ranges import bounds
 from railspec.targets.c import syntax as c
@@ -15,6 +16,10 @@ def _define(name: str, value: int, words: str = "") -> str:
     return f"#define {name} {f'({text})' if value < 0 else text}" + f" /* {c.plain(words)} */" * bool(
         words.strip()
     )
+
+
+def _overridable(name: str, value: object) -> list[str]:
+    return [f"#ifndef {name}", f"#define {name} {value}", "#endif"]
 
 
 def _described(docs: m.Docs, name: str) -> list[str]:
@@ -36,8 +41,13 @@ def enums(members: Members) -> Iterator[list[str]]:
 def constants(members: Members, struct: m.Struct) -> Iterator[list[str]]:
     for field in struct.members:
         stored = members.of[struct.key, field.name]
-        for name, value in stored.capacity, stored.plain_capacity:
-            yield from [[f"#ifndef {name}", _define(name, value), "#endif"]] * bool(name)
+        capacity, items = stored.capacity
+        if members.capacities.is_lavish(struct, field):
+            yield _overridable(capacity, f"(SIZE_MAX > 0xFFFF ? {items} : {DEFAULT})")
+        elif capacity:
+            yield _overridable(capacity, items)
+        if stored.plain_capacity[0]:
+            yield _overridable(*stored.plain_capacity)
         if stored.which:
             cases = (_define(each.constant, number) for number, each in enumerate(stored.branches, 1))
             yield [

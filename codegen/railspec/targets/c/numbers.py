@@ -152,18 +152,25 @@ def compared(symbol: str, left: Number, right: Number) -> Number:
     if (type := working_type(one, other)) is None:
         # One may be negative, and the other above any signed type.
         signed = left if one.low < 0 else right
-        sides = (
-            replace(each, range=m.IntType(0, each.range.high)) if each is signed else each
-            for each in (left, right)
-        )
-        below = symbol == "!=" or symbol[0] == ("<" if signed is left else ">")
-        return chosen(compared("<", signed, constant(0)), truth(below), compared(symbol, *sides))
+        below = truth(symbol == "!=" or symbol[0] == ("<" if signed is left else ">"))
+        unsigned = Number(f"(uint64_t){signed.at(Binds.ATOM)}", "uint64_t", c.INTEGERS["uint64_t"])
+        sides = (unsigned if each is signed else each for each in (left, right))
+        return chosen(compared("<", signed, constant(0)), below, compared(symbol, *sides))
+    if max(left.value or 0, right.value or 0) >= _WORKING["int"].high:
+        left, right = map(_widened, (left, right))
     is_plain = min(one.low, other.low) >= 0 and (left.value is not None or right.value is not None)
     if not (is_plain or left.type == right.type):
         left, right = left.to(type), right.to(type)
     texts = (f"{left.at(Binds.SUM)} {each} {right.at(Binds.SUM)}" for each in (symbol, _OPPOSITES[symbol]))
     test, opposite = (flag(text, Binds.COMPARISON) for text in texts)
     return replace(test, opposite=opposite)
+
+
+def _widened(number: Number) -> Number:
+    """Where sizes have 16 bits, a compiler warns of a test that they cannot meet, even through a cast."""
+    if number.type not in ("size_t", "ptrdiff_t"):
+        return number
+    return Number(f"as_32({number.to('size_t').text})", "uint32_t", number.range)
 
 
 def outside(number: Number, limits: m.IntType) -> Number:
@@ -217,7 +224,7 @@ class Arithmetic:
         if symbol == ">>":
             return self._shifted_down(left, right, values)
         type = working_type(left.range, right.range, values)
-        if symbol == "&" and type is None:
+        if symbol == "&" and type is None and values.low >= 0:
             # With a side that is not negative, only the lowest 64 bits count.
             left, right = (replace(each, range=m.IntType()) for each in (left, right))
             type = "uint64_t"

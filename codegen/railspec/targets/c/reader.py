@@ -63,7 +63,9 @@ class Reader(Passing):
 
     def note_instance(self, place: Place, field: m.Field, value: Value) -> None:
         """One that is costly is stored at once, so as not to be evaluated again at the end."""
-        is_costly = field.value and self.facts.is_remembered(place.key, field) and self.facts.can_fail(field.value)
+        is_costly = (
+            field.value and self.facts.is_remembered(place.key, field) and self.facts.can_fail(field.value)
+        )
         if is_costly and place.is_own and self.is_in_sequence and isinstance(value, Number):
             self._store_instance(field, value, True)
             self.early.add(field.name)

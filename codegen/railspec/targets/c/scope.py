@@ -40,6 +40,7 @@ class Scope(Arithmetic):
 
     def size_t(self, size: Number, binds: int = Binds.CHOICE) -> str:
         """For a number that is sure to be a size."""
+        size = size.to("uint8_t") if size.type == "int8_t" else size
         is_plain = size.value is not None or size.type in ("uint8_t", "uint16_t")
         return (size if is_plain else size.to("size_t")).at(binds)
 
@@ -58,7 +59,11 @@ class Scope(Arithmetic):
     def leave_if(self, test: Number, statement: str) -> None:
         if test.value != 0:
             line = f"if ({test.text}) {statement}"
-            self.code.add(*[line] if len(line) + 4 * len(self.code.known) <= c.LINE_LENGTH else [f"if ({test.text}) {{", f"    {statement}", "}"])
+            self.code.add(
+                *[line]
+                if len(line) + 4 * len(self.code.known) <= c.LINE_LENGTH
+                else [f"if ({test.text}) {{", f"    {statement}", "}"]
+            )
 
     @contextmanager
     def inside(self, place: Place) -> Iterator[None]:

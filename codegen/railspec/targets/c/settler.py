@@ -94,7 +94,7 @@ class Settler(Filler):
             self.code.add(f"at += {int(text) * factor};")
         else:
             self.code.add(
-                f"at += {text if factor == 1 else f'8 * ({text})' if ' ' in text else f'8 * {text}'};"
+                f"at += {text if factor == 1 else f'8u * ({text})' if ' ' in text else f'8u * {text}'};"
             )
 
     def _mark(self, step: s.Step) -> None:

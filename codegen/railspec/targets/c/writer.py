@@ -221,7 +221,8 @@ class Writer(Passing):
     def _block(self, step: s.Block) -> None:
         field, layout = step.field, step.layout
         if self.settling.is_padding(field) or (
-            isinstance(layout, m.Bits) and (self.may_be_begun or 8 % layout.width)
+            isinstance(layout, m.Bits)
+            and (self.may_be_begun or 8 % layout.width or self.stored(field).capacity[1] * layout.width < 8)
         ):
             item = (
                 s.LooseBits(field, layout)

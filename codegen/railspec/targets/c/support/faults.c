@@ -21,6 +21,11 @@ static inline size_t at_most(size_t size, size_t limit)
     return size < limit ? size : limit;
 }
 
+static inline uint32_t as_32(size_t size)
+{
+    return (uint32_t)size;
+}
+
 typedef struct {
     const uint8_t *at; /* Of the fault, which lies `shift` further on within the result of a process. */
     const char *field;
