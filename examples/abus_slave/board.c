@@ -11,7 +11,7 @@
 #include <simavr/sim_avr.h>
 #include <simavr/sim_elf.h>
 
-enum { CYCLES_BETWEEN_READS = 4000 };
+enum { CYCLES_TO_START = 160000, CYCLES_BETWEEN_READS = 4000 };
 
 static int line;
 static bool has_room = true;
@@ -67,7 +67,8 @@ int main(int count, char **arguments)
     avr_irq_register_notify(uart + UART_IRQ_OUTPUT, on_uart, NULL);
     avr_irq_register_notify(uart + UART_IRQ_OUT_XON, on_uart, NULL);
     avr_irq_register_notify(uart + UART_IRQ_OUT_XOFF, on_uart, NULL);
-    avr_cycle_timer_register(avr, CYCLES_BETWEEN_READS, read_line, uart + UART_IRQ_INPUT);
+    /* What came before the firmware has set up its UART would be lost. */
+    avr_cycle_timer_register(avr, CYCLES_TO_START, read_line, uart + UART_IRQ_INPUT);
 
     puts(ttyname(port));
     fflush(stdout);
