@@ -10,14 +10,13 @@ import pytest
 from construct import Array, ConstructError, Int8ub, Struct
 
 from laws.inputs import mutated
-from railbus.abus.line import frame
 from railcodecs.structs.abus import Abus
 from railcodecs.structs.modbus_tcp import Direction, ModbusTcp
 from railcodecs.structs.prosigma_reference import ProsigmaReference
 from railcodecs.structs.trabb import Trabb
 from railcodecs.structs.xot import Xot
 from railspec.resources import bundled_specs
-from support.messages import bundled_model, messages
+from support.messages import bundled_model, example_messages, messages
 from support.structs import assert_same, class_name
 from support.tools import ROOT, need_shared
 
@@ -50,10 +49,7 @@ def test_messages_of_every_type_whole_and_damaged(name):
 
 @pytest.mark.parametrize("name", bundled_specs())
 def test_the_example_messages(name):
-    lines = (ROOT / f"tests/released/messages/{name.removesuffix('_frame')}.hex").read_text().splitlines()
-    if name == "abus_frame":
-        lines = [frame(bytes.fromhex(line)).hex() for line in lines]
-    taken = [check(name, bytes.fromhex(line)) for line in lines]
+    taken = [check(name, data) for data in example_messages(name)]
     assert any(taken) or name == "damaged"
 
 

@@ -66,6 +66,8 @@ def write_c(spec, folder):
 class Program:
     """`options` are the compiler's. A spec that the target refuses raises `SpecError`."""
 
+    driver = "driver.c"
+
     def __init__(self, spec, folder, *options, compiler="gcc"):
         self.spec, self.members, folder = spec, target.defined(spec), Path(folder)
         self.source = write_c(spec, folder)
@@ -73,15 +75,16 @@ class Program:
         (folder / "visit.h").write_text(self._visitors())
         # The driver is not held to the warnings, which end with the generated source.
         quiet = "".join(f'#pragma GCC diagnostic ignored "{each}"\n' for each in _DRIVER_WARNINGS)
-        driver = ROOT / "tests" / "c_target" / "driver.c"
+        driver = ROOT / "tests" / "c_target" / self.driver
         (folder / "main.c").write_text(f'#include "{self.source}"\n{quiet}#include "{driver}"\n')
         run(
-            compiler, "-std=c99", *WARNINGS, *options, f"-I{folder}", folder / "main.c", "-o", folder / "main"
+            compiler, "-std=c99", *WARNINGS, f"-I{folder}", folder / "main.c", *options, "-o", folder / "main"
         )
+        self.start(folder / "main")
+
+    def start(self, *command):
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-        self.process = subprocess.Popen(
-            [folder / "main"], text=True, env={"ASAN_OPTIONS": "detect_leaks=0"}, **pipes
-        )
+        self.process = subprocess.Popen(command, text=True, env={"ASAN_OPTIONS": "detect_leaks=0"}, **pipes)
 
     def __enter__(self):
         return self
@@ -274,8 +277,16 @@ class Program:
 
 
 _DRIVER_WARNINGS = (
-    *("-Wconversion", "-Wsign-conversion", "-Wfloat-conversion", "-Wunused-variable", "-Wunused-parameter"),
+    *(
+        "-Wpragmas",
+        "-Wconversion",
+        "-Wsign-conversion",
+        "-Wfloat-conversion",
+        "-Wunused-variable",
+        "-Wunused-parameter",
+    ),
     *("-Wunused-function", "-Wunused-but-set-variable", "-Wmisleading-indentation", "-Wempty-body"),
+    *("-Wpedantic", "-Wtype-limits", "-Wunused-value"),
 )
 
 

@@ -9,10 +9,12 @@ from random import Random
 
 from construct import ConstructError
 
+from railbus.abus import line
 from railspec import model as m
 from railspec.frontend import compile_spec
 from railspec.resources import bundled_specs
 from railspec.targets.python.names import camel_case
+from support.tools import ROOT
 
 SEED = os.environ.get("RAILSPEC_SEED", "1")
 _AT_LEAST = 60
@@ -81,6 +83,15 @@ def _has_types(value, item):
 @cache
 def bundled_model(name):
     return compile_spec(bundled_specs()[name])
+
+
+def bundled_codec(name):
+    return class_of(importlib.import_module(f"railcodecs.{name}"), bundled_model(name).root)
+
+
+def example_messages(name):
+    lines = (ROOT / f"tests/released/messages/{name.removesuffix('_frame')}.hex").read_text().splitlines()
+    return [line.frame(data) if name == "abus_frame" else data for data in map(bytes.fromhex, lines)]
 
 
 def drafter(name):
