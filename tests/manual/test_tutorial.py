@@ -1,4 +1,4 @@
-"""The tutorial and the examples, followed step by step."""
+"""The tutorial and the other pages of commands, followed step by step."""
 
 import doctest
 import os
@@ -14,9 +14,10 @@ from support.tools import ROOT, need_tool
 BLOCK = re.compile(r"(?:Save this as `(\S+)`[^`]*?)?```(\w+)\n(.*?)```", re.DOTALL)
 
 
-@pytest.mark.parametrize(("page", "count"), [("tutorial.md", 7), ("examples.md", 5)])
+@pytest.mark.parametrize(("page", "count"), [("tutorial.md", 9), ("examples.md", 5), ("c.md", 2)])
 def test_every_command_prints_what_the_page_shows(tmp_path, page, count):
     need_tool("tshark")
+    need_tool("cc")
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     environment = {**os.environ, "PATH": path, "HOME": str(tmp_path)}
