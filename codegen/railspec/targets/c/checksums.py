@@ -23,12 +23,7 @@ def function_for(checksum: m.Checksum, name: str, own_bits: bytes) -> Function:
     parameters = {"data": "const uint8_t *", "size": "size_t", "own": "const uint8_t *", "seed": "uint64_t"}
     code = Function(name, type, c.Names(), parameters | {"extra": "const uint8_t *", "extra_size": "size_t"})
     initial = f"(seed & {_hex(low)})" if checksum.seed else _hex(checksum.initial & low)
-    if checksum.algorithm == "crc":
-        step, result = _crc(code, checksum, initial)
-    else:
-        step, result = {"fletcher": _fletcher, "internet": _internet}.get(checksum.algorithm, _sum)(
-            code, checksum, initial
-        )
+    step, result = _ALGORITHMS[checksum.algorithm](code, checksum, initial)
     with code.block(f"for (size_t i = 0; i < size{' + extra_size' * bool(checksum.extra)}; i++)"):
         byte = "i < size ? data[i] : extra[i - size]" if checksum.extra else "data[i]"
         changes = [f"byte &= {_hex(checksum.mask)};"] * (checksum.mask != 0xFF)
@@ -134,3 +129,7 @@ def _crc(code: Function, checksum: m.Checksum, initial: str) -> tuple[list[str],
     ]
     result = "crc" if is_down or bits == width else f"(crc >> {bits - width})"
     return step, f"reflect({result}, {width})" if checksum.reflect_out != is_down else result
+
+
+_ALGORITHMS = {"xor": _sum, "sum": _sum, "internet": _internet, "fletcher": _fletcher, "crc": _crc}
+"""Each declares its state, and gives the lines that take in one `byte`, and the result."""
