@@ -4,14 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test lint generate conformance bench tools
 
 demo: .venv/.installed
-	$(BIN)/railspec generate
-	$(BIN)/railspec decode -p trabb examples/trabb/messages.txt --summary
-	$(BIN)/railspec decode -p pdnet examples/pdnet/messages.hex --summary
-	$(BIN)/railspec decode -p futelg examples/futelg/messages.hex --summary
-	$(BIN)/railspec decode -p xot examples/prosigma/xot.hex --summary
-	mkdir -p build
-	$(BIN)/railspec decode -p abus examples/abus/messages.hex --summary -w build/demo.pcapng
-	@echo "To see it in Wireshark: wireshark -X lua_script:dissectors/abus.lua build/demo.pcapng"
+	@PATH="$(CURDIR)/$(BIN):$$PATH" sh examples/demo.sh build/demo
 
 test: .venv/.developing tools
 	$(BIN)/pytest -q -n auto --dist loadfile

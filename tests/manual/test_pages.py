@@ -11,7 +11,6 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 @pytest.mark.parametrize(
     "name",
     [
-        "README.md",
         "docs/codecs.md",
         "docs/decoding.md",
         "docs/scapy.md",

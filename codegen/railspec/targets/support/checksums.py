@@ -23,7 +23,8 @@ def checksum(
     if name == "fletcher":
         total, modulo = _fletcher(width // 2, modulo), 0
     else:
-        total = {"sum": sum, "internet": _internet}.get(name) or _crc(width, polynomial, reflect_out)
+        others: dict[str, Any] = {"xor": None, "sum": sum, "internet": _internet}
+        total = _crc(width, polynomial, reflect_out) if name == "crc" else others[name]
     modulo = modulo or 1 << width
 
     def compute(data: Any, initial: int = initial) -> int:

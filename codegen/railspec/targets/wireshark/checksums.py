@@ -106,7 +106,7 @@ def _result(checksum: m.Checksum, data: str, seed: str | None) -> str:
     result = _crc(checksum, data, initial) if is_crc else lua.call(_FUNCTIONS[checksum.algorithm], data)
     if _masks_last(checksum):
         result = lua.call("band", result, lua.number(checksum.mask, hexadecimal=True))
-    most = {"xor": 0xFF, "sum": 2**40, "internet": 0xFFFF, "crc": 2**checksum.width - 1}[checksum.algorithm]
+    most = {"xor": 0xFF, "internet": 0xFFFF, "crc": 2**checksum.width - 1}.get(checksum.algorithm, 2**40)
     if seed and checksum.algorithm in ("xor", "sum"):
         most += 2**checksum.width
         result = f"({result} + {seed})" if checksum.algorithm == "sum" else f"(bxor({result}, {seed}) % WORD)"
