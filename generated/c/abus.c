@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-typedef uint8_t bits_t;
+typedef uint8_t Bits;
 
 static inline uint16_t load_le16(const uint8_t *at)
 {
@@ -54,15 +54,15 @@ typedef struct {
     int8_t kind;
     uint8_t left, low; /* Of the last byte, so many bits are unread, above so many lower ones. */
     uint8_t pass;
-} stream_t;
+} Stream;
 
-static inline stream_t new_stream(void)
+static inline Stream new_stream(void)
 {
-    const stream_t io = {NULL, NULL, 0, 0, 0, 0, 0, 0};
+    const Stream io = {NULL, NULL, 0, 0, 0, 0, 0, 0};
     return io;
 }
 
-static uint8_t *fail(stream_t *io, int8_t kind, const char *field, const uint8_t *at)
+static uint8_t *fail(Stream *io, int8_t kind, const char *field, const uint8_t *at)
 {
     io->kind = kind;
     io->field = field;
@@ -71,7 +71,7 @@ static uint8_t *fail(stream_t *io, int8_t kind, const char *field, const uint8_t
 }
 
 /* For a fault within `content`, which lies at `at`, or is made from the bytes there. More data cannot mend it. */
-static uint8_t *fail_within(stream_t *io, const uint8_t *content, const uint8_t *at)
+static uint8_t *fail_within(Stream *io, const uint8_t *content, const uint8_t *at)
 {
     io->shift += (size_t)(io->at - content);
     io->at = at;
@@ -79,14 +79,14 @@ static uint8_t *fail_within(stream_t *io, const uint8_t *content, const uint8_t 
     return NULL;
 }
 
-static uint8_t *cut_off(stream_t *io, const char *field, const uint8_t *at, size_t size, uint32_t needed)
+static uint8_t *cut_off(Stream *io, const char *field, const uint8_t *at, size_t size, uint32_t needed)
 {
     io->missing = (size_t)(needed - size < MAX_MESSAGE ? needed - size : MAX_MESSAGE);
     return fail(io, RAILSPEC_CUT_OFF, field, at);
 }
 
 /* `fields` follow each other in one string, and all but the last have a width in bits. */
-static uint8_t *cut_off_run(stream_t *io, const char *fields, const char *widths, const uint8_t *at,
+static uint8_t *cut_off_run(Stream *io, const char *fields, const char *widths, const uint8_t *at,
         const uint8_t *end, uint32_t needed)
 {
     const size_t size = (size_t)(end - at);
@@ -98,20 +98,20 @@ static uint8_t *cut_off_run(stream_t *io, const char *fields, const char *widths
     return cut_off(io, fields, at + bit / 8, size, needed);
 }
 
-static uint8_t *cut_off_list(stream_t *io, const char *field, const uint8_t *at, const uint8_t *end,
+static uint8_t *cut_off_list(Stream *io, const char *field, const uint8_t *at, const uint8_t *end,
         uint8_t item)
 {
     const size_t odd = (size_t)(end - at) % item;
     return cut_off(io, field, end - odd, odd, item);
 }
 
-static uint8_t *no_room(stream_t *io, const uint8_t *buffer, size_t needed, size_t size)
+static uint8_t *no_room(Stream *io, const uint8_t *buffer, size_t needed, size_t size)
 {
     io->missing = needed > size ? needed - size : 0;
     return fail(io, RAILSPEC_NO_ROOM, NAME(""), buffer);
 }
 
-static inline ptrdiff_t result(const stream_t *io, const uint8_t *at, const uint8_t *start,
+static inline ptrdiff_t result(const Stream *io, const uint8_t *at, const uint8_t *start,
         railspec_fault_t *fault)
 {
     if (at) return at - start;
@@ -125,7 +125,7 @@ static inline ptrdiff_t result(const stream_t *io, const uint8_t *at, const uint
 }
 
 /* Takes `count` of the unread bits of a byte, and gives their shift. Big-endian ones come from the top. */
-static inline uint8_t take_bits(stream_t *io, uint8_t count, bool little)
+static inline uint8_t take_bits(Stream *io, uint8_t count, bool little)
 {
     io->left = (uint8_t)(io->left - count);
     if (!little) return (uint8_t)(io->low + io->left);
@@ -133,31 +133,31 @@ static inline uint8_t take_bits(stream_t *io, uint8_t count, bool little)
     return (uint8_t)(io->low - count);
 }
 
-static inline void leave_bits(stream_t *io, size_t used, bool little)
+static inline void leave_bits(Stream *io, size_t used, bool little)
 {
     io->left = (uint8_t)(used ? 8 - used : 0);
     io->low = (uint8_t)(little ? used : 0);
 }
 
-static const uint8_t *read_bits(stream_t *io, const char *field, const uint8_t *at, const uint8_t *end,
-        uint8_t width, bool little, bits_t *bits)
+static const uint8_t *read_bits(Stream *io, const char *field, const uint8_t *at, const uint8_t *end,
+        uint8_t width, bool little, Bits *bits)
 {
     const uint8_t needed = (uint8_t)((width + 7 - io->left) / 8);
     if (end - at < needed) return cut_off(io, field, at - (io->left > 0), (size_t)(end - at), needed);
     *bits = 0;
     for (uint8_t done = 0, count; done < width; done = (uint8_t)(done + count)) {
-        bits_t part;
+        Bits part;
         if (io->left == 0) io->left = 8, io->low = 0, at++;
         count = width - done < io->left ? (uint8_t)(width - done) : io->left;
-        part = (bits_t)((at[-1] >> take_bits(io, count, little)) & ((1 << count) - 1));
-        *bits = (bits_t)(little ? *bits | part << done : *bits << count | part);
+        part = (Bits)((at[-1] >> take_bits(io, count, little)) & ((1 << count) - 1));
+        *bits = (Bits)(little ? *bits | part << done : *bits << count | part);
     }
     return at;
 }
 
 /* The other bits of a byte stay, which a second pass may be looking at. */
-static uint8_t *write_bits(stream_t *io, const char *field, uint8_t *at, uint8_t *end, uint8_t width,
-        bool little, bits_t bits)
+static uint8_t *write_bits(Stream *io, const char *field, uint8_t *at, uint8_t *end, uint8_t width,
+        bool little, Bits bits)
 {
     if (end - at < (width + 7 - io->left) / 8) return fail(io, RAILSPEC_MISMATCH, field, at);
     for (uint8_t done = 0, count; done < width; done = (uint8_t)(done + count)) {
@@ -172,14 +172,14 @@ static uint8_t *write_bits(stream_t *io, const char *field, uint8_t *at, uint8_t
     return at;
 }
 
-static uint8_t read_gap(stream_t *io, const uint8_t *at)
+static uint8_t read_gap(Stream *io, const uint8_t *at)
 {
     const uint8_t mask = (uint8_t)(((1 << io->left) - 1) << io->low);
     io->left = 0;
     return mask ? (uint8_t)(at[-1] & mask) : 0;
 }
 
-static void write_gap(stream_t *io, uint8_t *at, uint8_t gap)
+static void write_gap(Stream *io, uint8_t *at, uint8_t gap)
 {
     const uint8_t mask = (uint8_t)(((1 << io->left) - 1) << io->low);
     io->left = 0;
@@ -224,7 +224,7 @@ void abus_controller_status_request_init(abus_controller_status_request_t *self)
 }
 
 static const uint8_t *read_movement_authority(abus_movement_authority_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 10) {
         return cut_off_run(io, NAME("train_id\0mode\0balise\0distance\0speed"), "\10\10\50\20", at, end, 10);
@@ -239,7 +239,7 @@ static const uint8_t *read_movement_authority(abus_movement_authority_t *self, c
 }
 
 static uint8_t *write_movement_authority(const abus_movement_authority_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 10) return fail(io, RAILSPEC_MISMATCH, NAME("train_id"), at);
     at[0] = self->train_id;
@@ -261,7 +261,7 @@ void abus_movement_authority_init(abus_movement_authority_t *self)
 }
 
 static const uint8_t *read_element_order(abus_element_order_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 2) return cut_off_run(io, NAME("element\0order"), "\10", at, end, 2);
     self->element = at[0];
@@ -270,7 +270,7 @@ static const uint8_t *read_element_order(abus_element_order_t *self, const uint8
     return at;
 }
 
-static uint8_t *write_element_order(const abus_element_order_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_element_order(const abus_element_order_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 2) return fail(io, RAILSPEC_MISMATCH, NAME("element"), at);
     at[0] = self->element;
@@ -286,7 +286,7 @@ void abus_element_order_init(abus_element_order_t *self)
 }
 
 static const uint8_t *read_configure(abus_configure_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 4) {
         return cut_off_run(io, NAME("command\0element_type\0device\0minor_device"), "\10\10\10", at, end, 4);
@@ -299,7 +299,7 @@ static const uint8_t *read_configure(abus_configure_t *self, const uint8_t *at, 
     return at;
 }
 
-static uint8_t *write_configure(const abus_configure_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_configure(const abus_configure_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 4) return fail(io, RAILSPEC_MISMATCH, NAME("command"), at);
     at[0] = self->command;
@@ -316,7 +316,7 @@ void abus_configure_init(abus_configure_t *self)
 }
 
 static const uint8_t *read_element_status(abus_element_status_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("element_count"), at, (size_t)(end - at), 1);
     self->element_count = at[0];
@@ -334,7 +334,7 @@ static const uint8_t *read_element_status(abus_element_status_t *self, const uin
     leave_bits(io, states_count % 2 * 4, false);
     self->has_reserved = self->element_count % 2 == 1;
     if (self->has_reserved) {
-        bits_t bits = 0;
+        Bits bits = 0;
         if (!(at = read_bits(io, NAME("reserved"), at, end, 4, false, &bits))) return NULL;
         self->reserved = (uint8_t)bits;
     } else {
@@ -344,8 +344,7 @@ static const uint8_t *read_element_status(abus_element_status_t *self, const uin
     return at;
 }
 
-static uint8_t *write_element_status(const abus_element_status_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+static uint8_t *write_element_status(const abus_element_status_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("element_count"), at);
     at[0] = self->element_count;
@@ -367,11 +366,11 @@ static uint8_t *write_element_status(const abus_element_status_t *self, uint8_t 
     }
     for (size_t i = whole; i < states_count; i++) {
         if (self->states[i] > 15) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("states"), at);
-        if (!(at = write_bits(io, NAME("states"), at, end, 4, false, (bits_t)self->states[i]))) return NULL;
+        if (!(at = write_bits(io, NAME("states"), at, end, 4, false, (Bits)self->states[i]))) return NULL;
     }
     if (self->element_count % 2 == 1) {
         if (self->reserved > 15) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved"), at);
-        if (!(at = write_bits(io, NAME("reserved"), at, end, 4, false, (bits_t)self->reserved))) return NULL;
+        if (!(at = write_bits(io, NAME("reserved"), at, end, 4, false, (Bits)self->reserved))) return NULL;
     }
     write_gap(io, at, self->last_gap);
     return at;
@@ -383,7 +382,7 @@ void abus_element_status_init(abus_element_status_t *self)
 }
 
 static const uint8_t *read_controller_status(abus_controller_status_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 5) return cut_off_run(io, NAME("uptime_ms\0element_count"), "\40", at, end, 5);
     self->uptime_ms = load_le32(at);
@@ -403,7 +402,7 @@ static const uint8_t *read_controller_status(abus_controller_status_t *self, con
 }
 
 static uint8_t *write_controller_status(const abus_controller_status_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 5) return fail(io, RAILSPEC_MISMATCH, NAME("uptime_ms"), at);
     store_le32(at, self->uptime_ms);
@@ -425,7 +424,7 @@ void abus_controller_status_init(abus_controller_status_t *self)
 }
 
 static const uint8_t *read_position_report(abus_position_report_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 12) {
         return cut_off_run(io, NAME("reserved\0valid\0train_id\0balise\0distance\0speed\0ma_received\0polarity\0direction\0mode\0remote_mode"), "\7\1\10\50\20\10\1\2\2\3", at, end, 12);
@@ -446,7 +445,7 @@ static const uint8_t *read_position_report(abus_position_report_t *self, const u
 }
 
 static uint8_t *write_position_report(const abus_position_report_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 12) return fail(io, RAILSPEC_MISMATCH, NAME("reserved"), at);
     if (self->reserved > 127) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved"), at);
@@ -476,7 +475,7 @@ void abus_position_report_init(abus_position_report_t *self)
 }
 
 static const uint8_t *read_element_order_reply(abus_element_order_reply_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("element_count"), at, (size_t)(end - at), 1);
     self->element_count = at[0];
@@ -494,7 +493,7 @@ static const uint8_t *read_element_order_reply(abus_element_order_reply_t *self,
     leave_bits(io, states_count % 2 * 4, false);
     self->has_reserved = self->element_count % 2 == 1;
     if (self->has_reserved) {
-        bits_t bits = 0;
+        Bits bits = 0;
         if (!(at = read_bits(io, NAME("reserved"), at, end, 4, false, &bits))) return NULL;
         self->reserved = (uint8_t)bits;
     } else {
@@ -505,7 +504,7 @@ static const uint8_t *read_element_order_reply(abus_element_order_reply_t *self,
 }
 
 static uint8_t *write_element_order_reply(const abus_element_order_reply_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("element_count"), at);
     at[0] = self->element_count;
@@ -527,11 +526,11 @@ static uint8_t *write_element_order_reply(const abus_element_order_reply_t *self
     }
     for (size_t i = whole; i < states_count; i++) {
         if (self->states[i] > 15) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("states"), at);
-        if (!(at = write_bits(io, NAME("states"), at, end, 4, false, (bits_t)self->states[i]))) return NULL;
+        if (!(at = write_bits(io, NAME("states"), at, end, 4, false, (Bits)self->states[i]))) return NULL;
     }
     if (self->element_count % 2 == 1) {
         if (self->reserved > 15) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved"), at);
-        if (!(at = write_bits(io, NAME("reserved"), at, end, 4, false, (bits_t)self->reserved))) return NULL;
+        if (!(at = write_bits(io, NAME("reserved"), at, end, 4, false, (Bits)self->reserved))) return NULL;
     }
     write_gap(io, at, self->last_gap);
     return at;
@@ -543,7 +542,7 @@ void abus_element_order_reply_init(abus_element_order_reply_t *self)
 }
 
 static const uint8_t *read_configure_reply(abus_configure_reply_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("result"), at, (size_t)(end - at), 1);
     self->result = at[0];
@@ -552,7 +551,7 @@ static const uint8_t *read_configure_reply(abus_configure_reply_t *self, const u
 }
 
 static uint8_t *write_configure_reply(const abus_configure_reply_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("result"), at);
     at[0] = self->result;
@@ -571,7 +570,7 @@ void abus_fec_status_request_init(abus_fec_status_request_t *self)
 }
 
 static const uint8_t *read_fec_signal_command(abus_fec_signal_command_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("byte_3"), at, (size_t)(end - at), 1);
     self->byte_3 = at[0];
@@ -580,7 +579,7 @@ static const uint8_t *read_fec_signal_command(abus_fec_signal_command_t *self, c
 }
 
 static uint8_t *write_fec_signal_command(const abus_fec_signal_command_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("byte_3"), at);
     at[0] = self->byte_3;
@@ -594,7 +593,7 @@ void abus_fec_signal_command_init(abus_fec_signal_command_t *self)
 }
 
 static const uint8_t *read_fec_crossing_command(abus_fec_crossing_command_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("byte_3"), at, (size_t)(end - at), 1);
     self->byte_3 = at[0];
@@ -603,7 +602,7 @@ static const uint8_t *read_fec_crossing_command(abus_fec_crossing_command_t *sel
 }
 
 static uint8_t *write_fec_crossing_command(const abus_fec_crossing_command_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("byte_3"), at);
     at[0] = self->byte_3;
@@ -617,7 +616,7 @@ void abus_fec_crossing_command_init(abus_fec_crossing_command_t *self)
 }
 
 static const uint8_t *read_fec_point_command(abus_fec_point_command_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("byte_3"), at, (size_t)(end - at), 1);
     self->byte_3 = at[0];
@@ -626,7 +625,7 @@ static const uint8_t *read_fec_point_command(abus_fec_point_command_t *self, con
 }
 
 static uint8_t *write_fec_point_command(const abus_fec_point_command_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("byte_3"), at);
     at[0] = self->byte_3;
@@ -640,7 +639,7 @@ void abus_fec_point_command_init(abus_fec_point_command_t *self)
 }
 
 static const uint8_t *read_fec_position_request(abus_fec_position_request_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("train_id"), at, (size_t)(end - at), 1);
     self->train_id = at[0];
@@ -649,7 +648,7 @@ static const uint8_t *read_fec_position_request(abus_fec_position_request_t *sel
 }
 
 static uint8_t *write_fec_position_request(const abus_fec_position_request_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("train_id"), at);
     at[0] = self->train_id;
@@ -663,7 +662,7 @@ void abus_fec_position_request_init(abus_fec_position_request_t *self)
 }
 
 static const uint8_t *read_fec_movement_authority(abus_fec_movement_authority_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 9) {
         return cut_off_run(io, NAME("train_id\0balise\0distance\0speed"), "\10\50\20", at, end, 9);
@@ -677,7 +676,7 @@ static const uint8_t *read_fec_movement_authority(abus_fec_movement_authority_t 
 }
 
 static uint8_t *write_fec_movement_authority(const abus_fec_movement_authority_t *self, uint8_t *at,
-        uint8_t *end, stream_t *io)
+        uint8_t *end, Stream *io)
 {
     if (end - at < 9) return fail(io, RAILSPEC_MISMATCH, NAME("train_id"), at);
     at[0] = self->train_id;
@@ -702,7 +701,7 @@ void abus_fec_uptime_request_init(abus_fec_uptime_request_t *self)
 }
 
 static const uint8_t *read_fec_status(abus_fec_status_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 2) {
         return cut_off_run(io, NAME("reserved\0level_crossing\0signal_u\0signal_i\0byte_4"), "\4\2\1\1", at,
@@ -717,7 +716,7 @@ static const uint8_t *read_fec_status(abus_fec_status_t *self, const uint8_t *at
     return at;
 }
 
-static uint8_t *write_fec_status(const abus_fec_status_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_fec_status(const abus_fec_status_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 2) return fail(io, RAILSPEC_MISMATCH, NAME("reserved"), at);
     if (self->reserved > 15) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved"), at);
@@ -750,7 +749,7 @@ void abus_fec_point_reply_init(abus_fec_point_reply_t *self)
 }
 
 static const uint8_t *read_fec_position_report(abus_fec_position_report_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 12) {
         return cut_off_run(io, NAME("balise\0distance\0speed\0ma_received\0polarity\0direction\0mode\0reserved\0valid\0word_13"), "\50\20\10\1\2\2\3\7\1", at, end, 12);
@@ -770,7 +769,7 @@ static const uint8_t *read_fec_position_report(abus_fec_position_report_t *self,
 }
 
 static uint8_t *write_fec_position_report(const abus_fec_position_report_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 12) return fail(io, RAILSPEC_MISMATCH, NAME("balise"), at);
     if (self->balise.data && self->balise.size != 5) return fail(io, RAILSPEC_MISMATCH, NAME("balise"), at);
@@ -801,7 +800,7 @@ void abus_fec_movement_authority_reply_init(abus_fec_movement_authority_reply_t 
 }
 
 static const uint8_t *read_fec_uptime(abus_fec_uptime_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 4) return cut_off(io, NAME("uptime_ms"), at, (size_t)(end - at), 4);
     self->uptime_ms = load_le32(at);
@@ -809,7 +808,7 @@ static const uint8_t *read_fec_uptime(abus_fec_uptime_t *self, const uint8_t *at
     return at;
 }
 
-static uint8_t *write_fec_uptime(const abus_fec_uptime_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_fec_uptime(const abus_fec_uptime_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 4) return fail(io, RAILSPEC_MISMATCH, NAME("uptime_ms"), at);
     store_le32(at, self->uptime_ms);
@@ -879,7 +878,7 @@ static inline uint8_t case_of_abus_payload(uint16_t key)
     return ABUS_PAYLOAD_BYTES;
 }
 
-static const uint8_t *read_abus(abus_t *self, const uint8_t *at, const uint8_t *end, stream_t *io)
+static const uint8_t *read_abus(abus_t *self, const uint8_t *at, const uint8_t *end, Stream *io)
 {
     if (end - at < 3) return cut_off_run(io, NAME("destination\0sender\0package_type"), "\10\10", at, end, 3);
     self->destination = at[0];
@@ -1018,7 +1017,7 @@ static size_t settle_abus(const abus_t *self, abus_work_t *work, size_t at)
     return at;
 }
 
-static uint8_t *write_abus(const abus_t *self, abus_work_t *work, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_abus(const abus_t *self, abus_work_t *work, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 3) return fail(io, RAILSPEC_MISMATCH, NAME("destination"), at);
     at[0] = self->destination;
@@ -1244,7 +1243,7 @@ void abus_select_payload(abus_t *self, uint8_t which)
 
 ptrdiff_t abus_parse(abus_t *self, const uint8_t *data, size_t size, railspec_fault_t *fault)
 {
-    stream_t io = new_stream();
+    Stream io = new_stream();
     const uint8_t *at, nothing = 0;
     if (!data) data = &nothing, size = 0;
     size = at_most(size, MAX_MESSAGE);
@@ -1254,7 +1253,7 @@ ptrdiff_t abus_parse(abus_t *self, const uint8_t *data, size_t size, railspec_fa
 
 ptrdiff_t abus_build(const abus_t *self, uint8_t *buffer, size_t size, railspec_fault_t *fault)
 {
-    stream_t io = new_stream();
+    Stream io = new_stream();
     uint8_t *at, nothing = 0;
     size_t needed;
     abus_work_t work;

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-typedef uint8_t bits_t;
+typedef uint8_t Bits;
 
 static inline uint16_t load_le16(const uint8_t *at)
 {
@@ -59,15 +59,15 @@ typedef struct {
     int8_t kind;
     uint8_t left, low; /* Of the last byte, so many bits are unread, above so many lower ones. */
     uint8_t pass;
-} stream_t;
+} Stream;
 
-static inline stream_t new_stream(void)
+static inline Stream new_stream(void)
 {
-    const stream_t io = {NULL, NULL, 0, 0, 0, 0, 0, 0};
+    const Stream io = {NULL, NULL, 0, 0, 0, 0, 0, 0};
     return io;
 }
 
-static uint8_t *fail(stream_t *io, int8_t kind, const char *field, const uint8_t *at)
+static uint8_t *fail(Stream *io, int8_t kind, const char *field, const uint8_t *at)
 {
     io->kind = kind;
     io->field = field;
@@ -76,7 +76,7 @@ static uint8_t *fail(stream_t *io, int8_t kind, const char *field, const uint8_t
 }
 
 /* For a fault within `content`, which lies at `at`, or is made from the bytes there. More data cannot mend it. */
-static uint8_t *fail_within(stream_t *io, const uint8_t *content, const uint8_t *at)
+static uint8_t *fail_within(Stream *io, const uint8_t *content, const uint8_t *at)
 {
     io->shift += (size_t)(io->at - content);
     io->at = at;
@@ -84,14 +84,14 @@ static uint8_t *fail_within(stream_t *io, const uint8_t *content, const uint8_t 
     return NULL;
 }
 
-static uint8_t *cut_off(stream_t *io, const char *field, const uint8_t *at, size_t size, uint32_t needed)
+static uint8_t *cut_off(Stream *io, const char *field, const uint8_t *at, size_t size, uint32_t needed)
 {
     io->missing = (size_t)(needed - size < MAX_MESSAGE ? needed - size : MAX_MESSAGE);
     return fail(io, RAILSPEC_CUT_OFF, field, at);
 }
 
 /* `fields` follow each other in one string, and all but the last have a width in bits. */
-static uint8_t *cut_off_run(stream_t *io, const char *fields, const char *widths, const uint8_t *at,
+static uint8_t *cut_off_run(Stream *io, const char *fields, const char *widths, const uint8_t *at,
         const uint8_t *end, uint32_t needed)
 {
     const size_t size = (size_t)(end - at);
@@ -103,20 +103,20 @@ static uint8_t *cut_off_run(stream_t *io, const char *fields, const char *widths
     return cut_off(io, fields, at + bit / 8, size, needed);
 }
 
-static uint8_t *cut_off_list(stream_t *io, const char *field, const uint8_t *at, const uint8_t *end,
+static uint8_t *cut_off_list(Stream *io, const char *field, const uint8_t *at, const uint8_t *end,
         uint8_t item)
 {
     const size_t odd = (size_t)(end - at) % item;
     return cut_off(io, field, end - odd, odd, item);
 }
 
-static uint8_t *no_room(stream_t *io, const uint8_t *buffer, size_t needed, size_t size)
+static uint8_t *no_room(Stream *io, const uint8_t *buffer, size_t needed, size_t size)
 {
     io->missing = needed > size ? needed - size : 0;
     return fail(io, RAILSPEC_NO_ROOM, NAME(""), buffer);
 }
 
-static inline ptrdiff_t result(const stream_t *io, const uint8_t *at, const uint8_t *start,
+static inline ptrdiff_t result(const Stream *io, const uint8_t *at, const uint8_t *start,
         railspec_fault_t *fault)
 {
     if (at) return at - start;
@@ -130,7 +130,7 @@ static inline ptrdiff_t result(const stream_t *io, const uint8_t *at, const uint
 }
 
 /* Takes `count` of the unread bits of a byte, and gives their shift. Big-endian ones come from the top. */
-static inline uint8_t take_bits(stream_t *io, uint8_t count, bool little)
+static inline uint8_t take_bits(Stream *io, uint8_t count, bool little)
 {
     io->left = (uint8_t)(io->left - count);
     if (!little) return (uint8_t)(io->low + io->left);
@@ -138,31 +138,31 @@ static inline uint8_t take_bits(stream_t *io, uint8_t count, bool little)
     return (uint8_t)(io->low - count);
 }
 
-static inline void leave_bits(stream_t *io, size_t used, bool little)
+static inline void leave_bits(Stream *io, size_t used, bool little)
 {
     io->left = (uint8_t)(used ? 8 - used : 0);
     io->low = (uint8_t)(little ? used : 0);
 }
 
-static const uint8_t *read_bits(stream_t *io, const char *field, const uint8_t *at, const uint8_t *end,
-        uint8_t width, bool little, bits_t *bits)
+static const uint8_t *read_bits(Stream *io, const char *field, const uint8_t *at, const uint8_t *end,
+        uint8_t width, bool little, Bits *bits)
 {
     const uint8_t needed = (uint8_t)((width + 7 - io->left) / 8);
     if (end - at < needed) return cut_off(io, field, at - (io->left > 0), (size_t)(end - at), needed);
     *bits = 0;
     for (uint8_t done = 0, count; done < width; done = (uint8_t)(done + count)) {
-        bits_t part;
+        Bits part;
         if (io->left == 0) io->left = 8, io->low = 0, at++;
         count = width - done < io->left ? (uint8_t)(width - done) : io->left;
-        part = (bits_t)((at[-1] >> take_bits(io, count, little)) & ((1 << count) - 1));
-        *bits = (bits_t)(little ? *bits | part << done : *bits << count | part);
+        part = (Bits)((at[-1] >> take_bits(io, count, little)) & ((1 << count) - 1));
+        *bits = (Bits)(little ? *bits | part << done : *bits << count | part);
     }
     return at;
 }
 
 /* The other bits of a byte stay, which a second pass may be looking at. */
-static uint8_t *write_bits(stream_t *io, const char *field, uint8_t *at, uint8_t *end, uint8_t width,
-        bool little, bits_t bits)
+static uint8_t *write_bits(Stream *io, const char *field, uint8_t *at, uint8_t *end, uint8_t width,
+        bool little, Bits bits)
 {
     if (end - at < (width + 7 - io->left) / 8) return fail(io, RAILSPEC_MISMATCH, field, at);
     for (uint8_t done = 0, count; done < width; done = (uint8_t)(done + count)) {
@@ -177,14 +177,14 @@ static uint8_t *write_bits(stream_t *io, const char *field, uint8_t *at, uint8_t
     return at;
 }
 
-static uint8_t read_gap(stream_t *io, const uint8_t *at)
+static uint8_t read_gap(Stream *io, const uint8_t *at)
 {
     const uint8_t mask = (uint8_t)(((1 << io->left) - 1) << io->low);
     io->left = 0;
     return mask ? (uint8_t)(at[-1] & mask) : 0;
 }
 
-static void write_gap(stream_t *io, uint8_t *at, uint8_t gap)
+static void write_gap(Stream *io, uint8_t *at, uint8_t gap)
 {
     const uint8_t mask = (uint8_t)(((1 << io->left) - 1) << io->low);
     io->left = 0;
@@ -259,7 +259,7 @@ void abus_frame_controller_status_request_init(abus_frame_controller_status_requ
 }
 
 static const uint8_t *read_movement_authority(abus_frame_movement_authority_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 10) {
         return cut_off_run(io, NAME("train_id\0mode\0balise\0distance\0speed"), "\10\10\50\20", at, end, 10);
@@ -274,7 +274,7 @@ static const uint8_t *read_movement_authority(abus_frame_movement_authority_t *s
 }
 
 static uint8_t *write_movement_authority(const abus_frame_movement_authority_t *self, uint8_t *at,
-        uint8_t *end, stream_t *io)
+        uint8_t *end, Stream *io)
 {
     if (end - at < 10) return fail(io, RAILSPEC_MISMATCH, NAME("train_id"), at);
     at[0] = self->train_id;
@@ -296,7 +296,7 @@ void abus_frame_movement_authority_init(abus_frame_movement_authority_t *self)
 }
 
 static const uint8_t *read_element_order(abus_frame_element_order_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 2) return cut_off_run(io, NAME("element\0order"), "\10", at, end, 2);
     self->element = at[0];
@@ -306,7 +306,7 @@ static const uint8_t *read_element_order(abus_frame_element_order_t *self, const
 }
 
 static uint8_t *write_element_order(const abus_frame_element_order_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 2) return fail(io, RAILSPEC_MISMATCH, NAME("element"), at);
     at[0] = self->element;
@@ -322,7 +322,7 @@ void abus_frame_element_order_init(abus_frame_element_order_t *self)
 }
 
 static const uint8_t *read_configure(abus_frame_configure_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 4) {
         return cut_off_run(io, NAME("command\0element_type\0device\0minor_device"), "\10\10\10", at, end, 4);
@@ -335,7 +335,7 @@ static const uint8_t *read_configure(abus_frame_configure_t *self, const uint8_t
     return at;
 }
 
-static uint8_t *write_configure(const abus_frame_configure_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_configure(const abus_frame_configure_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 4) return fail(io, RAILSPEC_MISMATCH, NAME("command"), at);
     at[0] = self->command;
@@ -352,7 +352,7 @@ void abus_frame_configure_init(abus_frame_configure_t *self)
 }
 
 static const uint8_t *read_element_status(abus_frame_element_status_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("element_count"), at, (size_t)(end - at), 1);
     self->element_count = at[0];
@@ -370,7 +370,7 @@ static const uint8_t *read_element_status(abus_frame_element_status_t *self, con
     leave_bits(io, states_count % 2 * 4, false);
     self->has_reserved = self->element_count % 2 == 1;
     if (self->has_reserved) {
-        bits_t bits = 0;
+        Bits bits = 0;
         if (!(at = read_bits(io, NAME("reserved"), at, end, 4, false, &bits))) return NULL;
         self->reserved = (uint8_t)bits;
     } else {
@@ -381,7 +381,7 @@ static const uint8_t *read_element_status(abus_frame_element_status_t *self, con
 }
 
 static uint8_t *write_element_status(const abus_frame_element_status_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("element_count"), at);
     at[0] = self->element_count;
@@ -403,11 +403,11 @@ static uint8_t *write_element_status(const abus_frame_element_status_t *self, ui
     }
     for (size_t i = whole; i < states_count; i++) {
         if (self->states[i] > 15) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("states"), at);
-        if (!(at = write_bits(io, NAME("states"), at, end, 4, false, (bits_t)self->states[i]))) return NULL;
+        if (!(at = write_bits(io, NAME("states"), at, end, 4, false, (Bits)self->states[i]))) return NULL;
     }
     if (self->element_count % 2 == 1) {
         if (self->reserved > 15) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved"), at);
-        if (!(at = write_bits(io, NAME("reserved"), at, end, 4, false, (bits_t)self->reserved))) return NULL;
+        if (!(at = write_bits(io, NAME("reserved"), at, end, 4, false, (Bits)self->reserved))) return NULL;
     }
     write_gap(io, at, self->last_gap);
     return at;
@@ -419,7 +419,7 @@ void abus_frame_element_status_init(abus_frame_element_status_t *self)
 }
 
 static const uint8_t *read_controller_status(abus_frame_controller_status_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 5) return cut_off_run(io, NAME("uptime_ms\0element_count"), "\40", at, end, 5);
     self->uptime_ms = load_le32(at);
@@ -439,7 +439,7 @@ static const uint8_t *read_controller_status(abus_frame_controller_status_t *sel
 }
 
 static uint8_t *write_controller_status(const abus_frame_controller_status_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 5) return fail(io, RAILSPEC_MISMATCH, NAME("uptime_ms"), at);
     store_le32(at, self->uptime_ms);
@@ -461,7 +461,7 @@ void abus_frame_controller_status_init(abus_frame_controller_status_t *self)
 }
 
 static const uint8_t *read_position_report(abus_frame_position_report_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 12) {
         return cut_off_run(io, NAME("reserved\0valid\0train_id\0balise\0distance\0speed\0ma_received\0polarity\0direction\0mode\0remote_mode"), "\7\1\10\50\20\10\1\2\2\3", at, end, 12);
@@ -482,7 +482,7 @@ static const uint8_t *read_position_report(abus_frame_position_report_t *self, c
 }
 
 static uint8_t *write_position_report(const abus_frame_position_report_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 12) return fail(io, RAILSPEC_MISMATCH, NAME("reserved"), at);
     if (self->reserved > 127) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved"), at);
@@ -512,7 +512,7 @@ void abus_frame_position_report_init(abus_frame_position_report_t *self)
 }
 
 static const uint8_t *read_element_order_reply(abus_frame_element_order_reply_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("element_count"), at, (size_t)(end - at), 1);
     self->element_count = at[0];
@@ -530,7 +530,7 @@ static const uint8_t *read_element_order_reply(abus_frame_element_order_reply_t 
     leave_bits(io, states_count % 2 * 4, false);
     self->has_reserved = self->element_count % 2 == 1;
     if (self->has_reserved) {
-        bits_t bits = 0;
+        Bits bits = 0;
         if (!(at = read_bits(io, NAME("reserved"), at, end, 4, false, &bits))) return NULL;
         self->reserved = (uint8_t)bits;
     } else {
@@ -541,7 +541,7 @@ static const uint8_t *read_element_order_reply(abus_frame_element_order_reply_t 
 }
 
 static uint8_t *write_element_order_reply(const abus_frame_element_order_reply_t *self, uint8_t *at,
-        uint8_t *end, stream_t *io)
+        uint8_t *end, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("element_count"), at);
     at[0] = self->element_count;
@@ -563,11 +563,11 @@ static uint8_t *write_element_order_reply(const abus_frame_element_order_reply_t
     }
     for (size_t i = whole; i < states_count; i++) {
         if (self->states[i] > 15) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("states"), at);
-        if (!(at = write_bits(io, NAME("states"), at, end, 4, false, (bits_t)self->states[i]))) return NULL;
+        if (!(at = write_bits(io, NAME("states"), at, end, 4, false, (Bits)self->states[i]))) return NULL;
     }
     if (self->element_count % 2 == 1) {
         if (self->reserved > 15) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved"), at);
-        if (!(at = write_bits(io, NAME("reserved"), at, end, 4, false, (bits_t)self->reserved))) return NULL;
+        if (!(at = write_bits(io, NAME("reserved"), at, end, 4, false, (Bits)self->reserved))) return NULL;
     }
     write_gap(io, at, self->last_gap);
     return at;
@@ -579,7 +579,7 @@ void abus_frame_element_order_reply_init(abus_frame_element_order_reply_t *self)
 }
 
 static const uint8_t *read_configure_reply(abus_frame_configure_reply_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("result"), at, (size_t)(end - at), 1);
     self->result = at[0];
@@ -588,7 +588,7 @@ static const uint8_t *read_configure_reply(abus_frame_configure_reply_t *self, c
 }
 
 static uint8_t *write_configure_reply(const abus_frame_configure_reply_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("result"), at);
     at[0] = self->result;
@@ -607,7 +607,7 @@ void abus_frame_fec_status_request_init(abus_frame_fec_status_request_t *self)
 }
 
 static const uint8_t *read_fec_signal_command(abus_frame_fec_signal_command_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("byte_3"), at, (size_t)(end - at), 1);
     self->byte_3 = at[0];
@@ -616,7 +616,7 @@ static const uint8_t *read_fec_signal_command(abus_frame_fec_signal_command_t *s
 }
 
 static uint8_t *write_fec_signal_command(const abus_frame_fec_signal_command_t *self, uint8_t *at,
-        uint8_t *end, stream_t *io)
+        uint8_t *end, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("byte_3"), at);
     at[0] = self->byte_3;
@@ -630,7 +630,7 @@ void abus_frame_fec_signal_command_init(abus_frame_fec_signal_command_t *self)
 }
 
 static const uint8_t *read_fec_crossing_command(abus_frame_fec_crossing_command_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("byte_3"), at, (size_t)(end - at), 1);
     self->byte_3 = at[0];
@@ -639,7 +639,7 @@ static const uint8_t *read_fec_crossing_command(abus_frame_fec_crossing_command_
 }
 
 static uint8_t *write_fec_crossing_command(const abus_frame_fec_crossing_command_t *self, uint8_t *at,
-        uint8_t *end, stream_t *io)
+        uint8_t *end, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("byte_3"), at);
     at[0] = self->byte_3;
@@ -653,7 +653,7 @@ void abus_frame_fec_crossing_command_init(abus_frame_fec_crossing_command_t *sel
 }
 
 static const uint8_t *read_fec_point_command(abus_frame_fec_point_command_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("byte_3"), at, (size_t)(end - at), 1);
     self->byte_3 = at[0];
@@ -662,7 +662,7 @@ static const uint8_t *read_fec_point_command(abus_frame_fec_point_command_t *sel
 }
 
 static uint8_t *write_fec_point_command(const abus_frame_fec_point_command_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("byte_3"), at);
     at[0] = self->byte_3;
@@ -676,7 +676,7 @@ void abus_frame_fec_point_command_init(abus_frame_fec_point_command_t *self)
 }
 
 static const uint8_t *read_fec_position_request(abus_frame_fec_position_request_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("train_id"), at, (size_t)(end - at), 1);
     self->train_id = at[0];
@@ -685,7 +685,7 @@ static const uint8_t *read_fec_position_request(abus_frame_fec_position_request_
 }
 
 static uint8_t *write_fec_position_request(const abus_frame_fec_position_request_t *self, uint8_t *at,
-        uint8_t *end, stream_t *io)
+        uint8_t *end, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("train_id"), at);
     at[0] = self->train_id;
@@ -699,7 +699,7 @@ void abus_frame_fec_position_request_init(abus_frame_fec_position_request_t *sel
 }
 
 static const uint8_t *read_fec_movement_authority(abus_frame_fec_movement_authority_t *self,
-        const uint8_t *at, const uint8_t *end, stream_t *io)
+        const uint8_t *at, const uint8_t *end, Stream *io)
 {
     if (end - at < 9) {
         return cut_off_run(io, NAME("train_id\0balise\0distance\0speed"), "\10\50\20", at, end, 9);
@@ -713,7 +713,7 @@ static const uint8_t *read_fec_movement_authority(abus_frame_fec_movement_author
 }
 
 static uint8_t *write_fec_movement_authority(const abus_frame_fec_movement_authority_t *self, uint8_t *at,
-        uint8_t *end, stream_t *io)
+        uint8_t *end, Stream *io)
 {
     if (end - at < 9) return fail(io, RAILSPEC_MISMATCH, NAME("train_id"), at);
     at[0] = self->train_id;
@@ -738,7 +738,7 @@ void abus_frame_fec_uptime_request_init(abus_frame_fec_uptime_request_t *self)
 }
 
 static const uint8_t *read_fec_status(abus_frame_fec_status_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 2) {
         return cut_off_run(io, NAME("reserved\0level_crossing\0signal_u\0signal_i\0byte_4"), "\4\2\1\1", at,
@@ -753,7 +753,7 @@ static const uint8_t *read_fec_status(abus_frame_fec_status_t *self, const uint8
     return at;
 }
 
-static uint8_t *write_fec_status(const abus_frame_fec_status_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_fec_status(const abus_frame_fec_status_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 2) return fail(io, RAILSPEC_MISMATCH, NAME("reserved"), at);
     if (self->reserved > 15) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved"), at);
@@ -786,7 +786,7 @@ void abus_frame_fec_point_reply_init(abus_frame_fec_point_reply_t *self)
 }
 
 static const uint8_t *read_fec_position_report(abus_frame_fec_position_report_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 12) {
         return cut_off_run(io, NAME("balise\0distance\0speed\0ma_received\0polarity\0direction\0mode\0reserved\0valid\0word_13"), "\50\20\10\1\2\2\3\7\1", at, end, 12);
@@ -806,7 +806,7 @@ static const uint8_t *read_fec_position_report(abus_frame_fec_position_report_t 
 }
 
 static uint8_t *write_fec_position_report(const abus_frame_fec_position_report_t *self, uint8_t *at,
-        uint8_t *end, stream_t *io)
+        uint8_t *end, Stream *io)
 {
     if (end - at < 12) return fail(io, RAILSPEC_MISMATCH, NAME("balise"), at);
     if (self->balise.data && self->balise.size != 5) return fail(io, RAILSPEC_MISMATCH, NAME("balise"), at);
@@ -837,7 +837,7 @@ void abus_frame_fec_movement_authority_reply_init(abus_frame_fec_movement_author
 }
 
 static const uint8_t *read_fec_uptime(abus_frame_fec_uptime_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 4) return cut_off(io, NAME("uptime_ms"), at, (size_t)(end - at), 4);
     self->uptime_ms = load_le32(at);
@@ -845,7 +845,7 @@ static const uint8_t *read_fec_uptime(abus_frame_fec_uptime_t *self, const uint8
     return at;
 }
 
-static uint8_t *write_fec_uptime(const abus_frame_fec_uptime_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_fec_uptime(const abus_frame_fec_uptime_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 4) return fail(io, RAILSPEC_MISMATCH, NAME("uptime_ms"), at);
     store_le32(at, self->uptime_ms);
@@ -915,7 +915,7 @@ static inline uint8_t case_of_abus_payload(uint16_t key)
     return ABUS_FRAME_ABUS_PAYLOAD_BYTES;
 }
 
-static const uint8_t *read_abus(abus_frame_abus_t *self, const uint8_t *at, const uint8_t *end, stream_t *io)
+static const uint8_t *read_abus(abus_frame_abus_t *self, const uint8_t *at, const uint8_t *end, Stream *io)
 {
     if (end - at < 3) return cut_off_run(io, NAME("destination\0sender\0package_type"), "\10\10", at, end, 3);
     self->destination = at[0];
@@ -1055,7 +1055,7 @@ static size_t settle_abus(const abus_frame_abus_t *self, abus_work_t *work, size
 }
 
 static uint8_t *write_abus(const abus_frame_abus_t *self, abus_work_t *work, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 3) return fail(io, RAILSPEC_MISMATCH, NAME("destination"), at);
     at[0] = self->destination;
@@ -1314,7 +1314,7 @@ static uint8_t checksum_abus_frame_crc(const uint8_t *data, size_t size)
     return crc;
 }
 
-static const uint8_t *read_abus_frame(abus_frame_t *self, const uint8_t *at, const uint8_t *end, stream_t *io)
+static const uint8_t *read_abus_frame(abus_frame_t *self, const uint8_t *at, const uint8_t *end, Stream *io)
 {
     const uint8_t *package_data = NULL;
     size_t package_size = 0;
@@ -1399,7 +1399,7 @@ static size_t settle_abus_frame(const abus_frame_t *self, abus_frame_work_t *wor
 }
 
 static uint8_t *write_abus_frame(const abus_frame_t *self, abus_frame_work_t *work, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     uint8_t package_plain[ABUS_FRAME_PACKAGE_PLAIN_SIZE];
     const uint8_t *package_data = NULL;
@@ -1482,7 +1482,7 @@ void abus_frame_select_package(abus_frame_t *self, uint8_t which)
 
 ptrdiff_t abus_frame_parse_with(abus_frame_t *self, const uint8_t *data, size_t size, railspec_fault_t *fault)
 {
-    stream_t io = new_stream();
+    Stream io = new_stream();
     const uint8_t *at, nothing = 0;
     if (!data) data = &nothing, size = 0;
     size = at_most(size, MAX_MESSAGE);
@@ -1498,7 +1498,7 @@ ptrdiff_t abus_frame_parse(abus_frame_t *self, const uint8_t *data, size_t size,
 
 ptrdiff_t abus_frame_build(const abus_frame_t *self, uint8_t *buffer, size_t size, railspec_fault_t *fault)
 {
-    stream_t io = new_stream();
+    Stream io = new_stream();
     uint8_t *at, nothing = 0;
     size_t needed;
     abus_frame_work_t work;

@@ -44,15 +44,15 @@ typedef struct {
     int8_t kind;
     uint8_t left, low; /* Of the last byte, so many bits are unread, above so many lower ones. */
     uint8_t pass;
-} stream_t;
+} Stream;
 
-static inline stream_t new_stream(void)
+static inline Stream new_stream(void)
 {
-    const stream_t io = {NULL, NULL, 0, 0, 0, 0, 0, 0};
+    const Stream io = {NULL, NULL, 0, 0, 0, 0, 0, 0};
     return io;
 }
 
-static uint8_t *fail(stream_t *io, int8_t kind, const char *field, const uint8_t *at)
+static uint8_t *fail(Stream *io, int8_t kind, const char *field, const uint8_t *at)
 {
     io->kind = kind;
     io->field = field;
@@ -60,14 +60,14 @@ static uint8_t *fail(stream_t *io, int8_t kind, const char *field, const uint8_t
     return NULL;
 }
 
-static uint8_t *cut_off(stream_t *io, const char *field, const uint8_t *at, size_t size, uint32_t needed)
+static uint8_t *cut_off(Stream *io, const char *field, const uint8_t *at, size_t size, uint32_t needed)
 {
     io->missing = (size_t)(needed - size < MAX_MESSAGE ? needed - size : MAX_MESSAGE);
     return fail(io, RAILSPEC_CUT_OFF, field, at);
 }
 
 /* `fields` follow each other in one string, and all but the last have a width in bits. */
-static uint8_t *cut_off_run(stream_t *io, const char *fields, const char *widths, const uint8_t *at,
+static uint8_t *cut_off_run(Stream *io, const char *fields, const char *widths, const uint8_t *at,
         const uint8_t *end, uint32_t needed)
 {
     const size_t size = (size_t)(end - at);
@@ -79,13 +79,13 @@ static uint8_t *cut_off_run(stream_t *io, const char *fields, const char *widths
     return cut_off(io, fields, at + bit / 8, size, needed);
 }
 
-static uint8_t *no_room(stream_t *io, const uint8_t *buffer, size_t needed, size_t size)
+static uint8_t *no_room(Stream *io, const uint8_t *buffer, size_t needed, size_t size)
 {
     io->missing = needed > size ? needed - size : 0;
     return fail(io, RAILSPEC_NO_ROOM, NAME(""), buffer);
 }
 
-static inline ptrdiff_t result(const stream_t *io, const uint8_t *at, const uint8_t *start,
+static inline ptrdiff_t result(const Stream *io, const uint8_t *at, const uint8_t *start,
         railspec_fault_t *fault)
 {
     if (at) return at - start;
@@ -142,7 +142,7 @@ typedef struct {
     uint16_t reason_length;
 } damaged_work_t;
 
-static const uint8_t *read_damaged(damaged_t *self, const uint8_t *at, const uint8_t *end, stream_t *io)
+static const uint8_t *read_damaged(damaged_t *self, const uint8_t *at, const uint8_t *end, Stream *io)
 {
     if (end - at < 2) return cut_off_run(io, NAME("fault\0protocol_length"), "\10", at, end, 2);
     self->fault = at[0];
@@ -199,7 +199,7 @@ static size_t settle_damaged(const damaged_t *self, damaged_work_t *work, size_t
 }
 
 static uint8_t *write_damaged(const damaged_t *self, damaged_work_t *work, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 2) return fail(io, RAILSPEC_MISMATCH, NAME("fault"), at);
     at[0] = self->fault;
@@ -244,7 +244,7 @@ void damaged_init(damaged_t *self)
 
 ptrdiff_t damaged_parse(damaged_t *self, const uint8_t *data, size_t size, railspec_fault_t *fault)
 {
-    stream_t io = new_stream();
+    Stream io = new_stream();
     const uint8_t *at, nothing = 0;
     if (!data) data = &nothing, size = 0;
     if (at_most(size, MAX_MESSAGE) != size) return result(&io, fail(&io, RAILSPEC_TOO_MANY, NAME(""), data),
@@ -255,7 +255,7 @@ ptrdiff_t damaged_parse(damaged_t *self, const uint8_t *data, size_t size, rails
 
 ptrdiff_t damaged_build(const damaged_t *self, uint8_t *buffer, size_t size, railspec_fault_t *fault)
 {
-    stream_t io = new_stream();
+    Stream io = new_stream();
     uint8_t *at, nothing = 0;
     size_t needed;
     damaged_work_t work;

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-typedef uint16_t bits_t;
+typedef uint16_t Bits;
 
 static inline uint16_t load_be16(const uint8_t *at)
 {
@@ -58,15 +58,15 @@ typedef struct {
     int8_t kind;
     uint8_t left, low; /* Of the last byte, so many bits are unread, above so many lower ones. */
     uint8_t pass;
-} stream_t;
+} Stream;
 
-static inline stream_t new_stream(void)
+static inline Stream new_stream(void)
 {
-    const stream_t io = {NULL, NULL, 0, 0, 0, 0, 0, 0};
+    const Stream io = {NULL, NULL, 0, 0, 0, 0, 0, 0};
     return io;
 }
 
-static uint8_t *fail(stream_t *io, int8_t kind, const char *field, const uint8_t *at)
+static uint8_t *fail(Stream *io, int8_t kind, const char *field, const uint8_t *at)
 {
     io->kind = kind;
     io->field = field;
@@ -75,7 +75,7 @@ static uint8_t *fail(stream_t *io, int8_t kind, const char *field, const uint8_t
 }
 
 /* For a fault within `content`, which lies at `at`, or is made from the bytes there. More data cannot mend it. */
-static uint8_t *fail_within(stream_t *io, const uint8_t *content, const uint8_t *at)
+static uint8_t *fail_within(Stream *io, const uint8_t *content, const uint8_t *at)
 {
     io->shift += (size_t)(io->at - content);
     io->at = at;
@@ -83,14 +83,14 @@ static uint8_t *fail_within(stream_t *io, const uint8_t *content, const uint8_t 
     return NULL;
 }
 
-static uint8_t *cut_off(stream_t *io, const char *field, const uint8_t *at, size_t size, uint32_t needed)
+static uint8_t *cut_off(Stream *io, const char *field, const uint8_t *at, size_t size, uint32_t needed)
 {
     io->missing = (size_t)(needed - size < MAX_MESSAGE ? needed - size : MAX_MESSAGE);
     return fail(io, RAILSPEC_CUT_OFF, field, at);
 }
 
 /* `fields` follow each other in one string, and all but the last have a width in bits. */
-static uint8_t *cut_off_run(stream_t *io, const char *fields, const char *widths, const uint8_t *at,
+static uint8_t *cut_off_run(Stream *io, const char *fields, const char *widths, const uint8_t *at,
         const uint8_t *end, uint32_t needed)
 {
     const size_t size = (size_t)(end - at);
@@ -102,13 +102,13 @@ static uint8_t *cut_off_run(stream_t *io, const char *fields, const char *widths
     return cut_off(io, fields, at + bit / 8, size, needed);
 }
 
-static uint8_t *no_room(stream_t *io, const uint8_t *buffer, size_t needed, size_t size)
+static uint8_t *no_room(Stream *io, const uint8_t *buffer, size_t needed, size_t size)
 {
     io->missing = needed > size ? needed - size : 0;
     return fail(io, RAILSPEC_NO_ROOM, NAME(""), buffer);
 }
 
-static inline ptrdiff_t result(const stream_t *io, const uint8_t *at, const uint8_t *start,
+static inline ptrdiff_t result(const Stream *io, const uint8_t *at, const uint8_t *start,
         railspec_fault_t *fault)
 {
     if (at) return at - start;
@@ -122,7 +122,7 @@ static inline ptrdiff_t result(const stream_t *io, const uint8_t *at, const uint
 }
 
 /* Takes `count` of the unread bits of a byte, and gives their shift. Big-endian ones come from the top. */
-static inline uint8_t take_bits(stream_t *io, uint8_t count, bool little)
+static inline uint8_t take_bits(Stream *io, uint8_t count, bool little)
 {
     io->left = (uint8_t)(io->left - count);
     if (!little) return (uint8_t)(io->low + io->left);
@@ -130,25 +130,25 @@ static inline uint8_t take_bits(stream_t *io, uint8_t count, bool little)
     return (uint8_t)(io->low - count);
 }
 
-static const uint8_t *read_bits(stream_t *io, const char *field, const uint8_t *at, const uint8_t *end,
-        uint8_t width, bool little, bits_t *bits)
+static const uint8_t *read_bits(Stream *io, const char *field, const uint8_t *at, const uint8_t *end,
+        uint8_t width, bool little, Bits *bits)
 {
     const uint8_t needed = (uint8_t)((width + 7 - io->left) / 8);
     if (end - at < needed) return cut_off(io, field, at - (io->left > 0), (size_t)(end - at), needed);
     *bits = 0;
     for (uint8_t done = 0, count; done < width; done = (uint8_t)(done + count)) {
-        bits_t part;
+        Bits part;
         if (io->left == 0) io->left = 8, io->low = 0, at++;
         count = width - done < io->left ? (uint8_t)(width - done) : io->left;
-        part = (bits_t)((at[-1] >> take_bits(io, count, little)) & ((1 << count) - 1));
-        *bits = (bits_t)(little ? *bits | part << done : *bits << count | part);
+        part = (Bits)((at[-1] >> take_bits(io, count, little)) & ((1 << count) - 1));
+        *bits = (Bits)(little ? *bits | part << done : *bits << count | part);
     }
     return at;
 }
 
 /* The other bits of a byte stay, which a second pass may be looking at. */
-static uint8_t *write_bits(stream_t *io, const char *field, uint8_t *at, uint8_t *end, uint8_t width,
-        bool little, bits_t bits)
+static uint8_t *write_bits(Stream *io, const char *field, uint8_t *at, uint8_t *end, uint8_t width,
+        bool little, Bits bits)
 {
     if (end - at < (width + 7 - io->left) / 8) return fail(io, RAILSPEC_MISMATCH, field, at);
     for (uint8_t done = 0, count; done < width; done = (uint8_t)(done + count)) {
@@ -163,14 +163,14 @@ static uint8_t *write_bits(stream_t *io, const char *field, uint8_t *at, uint8_t
     return at;
 }
 
-static uint8_t read_gap(stream_t *io, const uint8_t *at)
+static uint8_t read_gap(Stream *io, const uint8_t *at)
 {
     const uint8_t mask = (uint8_t)(((1 << io->left) - 1) << io->low);
     io->left = 0;
     return mask ? (uint8_t)(at[-1] & mask) : 0;
 }
 
-static void write_gap(stream_t *io, uint8_t *at, uint8_t gap)
+static void write_gap(Stream *io, uint8_t *at, uint8_t gap)
 {
     const uint8_t mask = (uint8_t)(((1 << io->left) - 1) << io->low);
     io->left = 0;
@@ -206,7 +206,7 @@ typedef struct {
 } futelg_work_t;
 
 static const uint8_t *read_registration(futelg_registration_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) {
         return cut_off_run(io, NAME("reserved1\0chip_card\0overload_handling\0repeated\0extended_band\0reserved2\0security_code\0cell_country\0cell_exchange\0cell_number\0subscriber_country\0subscriber_exchange\0subscriber_number"), "\1\1\1\1\1\3\20\3\5\10\3\5", at, end, 8);
@@ -228,7 +228,7 @@ static const uint8_t *read_registration(futelg_registration_t *self, const uint8
     return at;
 }
 
-static uint8_t *write_registration(const futelg_registration_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_registration(const futelg_registration_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("reserved1"), at);
     if (self->reserved2 > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved2"), at);
@@ -259,7 +259,7 @@ void futelg_registration_init(futelg_registration_t *self)
 }
 
 static const uint8_t *read_call_transfer(futelg_call_transfer_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) {
         return cut_off_run(io, NAME("special_call\0chip_card\0overload_handling\0repeated\0extended_band\0reserved1\0security_code\0cell_country\0cell_exchange\0cell_number\0subscriber_country\0subscriber_exchange\0subscriber_number"), "\1\1\1\1\1\3\20\3\5\10\3\5", at, end, 8);
@@ -281,8 +281,7 @@ static const uint8_t *read_call_transfer(futelg_call_transfer_t *self, const uin
     return at;
 }
 
-static uint8_t *write_call_transfer(const futelg_call_transfer_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+static uint8_t *write_call_transfer(const futelg_call_transfer_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("special_call"), at);
     if (self->reserved1 > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved1"), at);
@@ -313,7 +312,7 @@ void futelg_call_transfer_init(futelg_call_transfer_t *self)
 }
 
 static const uint8_t *read_phone_request(futelg_phone_request_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) {
         return cut_off_run(io, NAME("reserved1\0overload_handling\0repeated\0reserved2\0manufacturer\0hardware_version\0software_version\0cell_country\0cell_exchange\0cell_number\0subscriber_country\0subscriber_exchange\0subscriber_number"), "\2\1\1\5\5\5\5\3\5\10\3\5", at, end, 8);
@@ -335,8 +334,7 @@ static const uint8_t *read_phone_request(futelg_phone_request_t *self, const uin
     return at;
 }
 
-static uint8_t *write_phone_request(const futelg_phone_request_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+static uint8_t *write_phone_request(const futelg_phone_request_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("reserved1"), at);
     if (self->reserved1 > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved1"), at);
@@ -371,7 +369,7 @@ void futelg_phone_request_init(futelg_phone_request_t *self)
 }
 
 static const uint8_t *read_call_request(futelg_call_request_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) {
         return cut_off_run(io, NAME("reserved1\0overload_handling\0repeated\0reserved2\0queue_state\0reserved3\0manufacturer\0hardware_version\0software_version\0cell_country\0cell_exchange\0cell_number\0subscriber_country\0subscriber_exchange\0subscriber_number"), "\2\1\1\2\2\1\5\5\5\3\5\10\3\5", at, end, 8);
@@ -395,7 +393,7 @@ static const uint8_t *read_call_request(futelg_call_request_t *self, const uint8
     return at;
 }
 
-static uint8_t *write_call_request(const futelg_call_request_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_call_request(const futelg_call_request_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("reserved1"), at);
     if (self->reserved1 > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved1"), at);
@@ -431,7 +429,7 @@ void futelg_call_request_init(futelg_call_request_t *self)
 }
 
 static const uint8_t *read_presence_reply(futelg_presence_reply_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 8) {
         return cut_off_run(io, NAME("reserved1\0cell_country\0cell_exchange\0cell_number\0subscriber_country\0subscriber_exchange\0subscriber_number"), "\30\3\5\10\3\5", at, end, 8);
@@ -448,7 +446,7 @@ static const uint8_t *read_presence_reply(futelg_presence_reply_t *self, const u
 }
 
 static uint8_t *write_presence_reply(const futelg_presence_reply_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("reserved1"), at);
     if (self->reserved1 > 16777215) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved1"), at);
@@ -478,7 +476,7 @@ void futelg_presence_reply_init(futelg_presence_reply_t *self)
 }
 
 static const uint8_t *read_dialling(futelg_dialling_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) return cut_off(io, NAME("dialled_digits"), at, (size_t)(end - at), 8);
     self->dialled_digits = load_be64(at);
@@ -486,7 +484,7 @@ static const uint8_t *read_dialling(futelg_dialling_t *self, const uint8_t *at, 
     return at;
 }
 
-static uint8_t *write_dialling(const futelg_dialling_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_dialling(const futelg_dialling_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("dialled_digits"), at);
     store_be64(at, self->dialled_digits);
@@ -501,7 +499,7 @@ void futelg_dialling_init(futelg_dialling_t *self)
 }
 
 static const uint8_t *read_phone_signal(futelg_phone_signal_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) {
         return cut_off_run(io, NAME("reserved1\0reduced_accuracy\0power_adjust\0reserved2\0cell_country\0cell_exchange\0cell_number\0subscriber_country\0subscriber_exchange\0subscriber_number"), "\6\1\1\20\3\5\10\3\5", at, end, 8);
@@ -520,7 +518,7 @@ static const uint8_t *read_phone_signal(futelg_phone_signal_t *self, const uint8
     return at;
 }
 
-static uint8_t *write_phone_signal(const futelg_phone_signal_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_phone_signal(const futelg_phone_signal_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("reserved1"), at);
     if (self->reserved1 > 63) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved1"), at);
@@ -551,7 +549,7 @@ void futelg_phone_signal_init(futelg_phone_signal_t *self)
 }
 
 static const uint8_t *read_phone_hold(futelg_phone_hold_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) {
         return cut_off_run(io, NAME("reserved1\0reduced_accuracy\0power_adjust\0reserved2\0distance\0cell_country\0cell_exchange\0cell_number\0subscriber_country\0subscriber_exchange\0subscriber_number"), "\6\1\1\10\10\3\5\10\3\5", at, end, 8);
@@ -571,7 +569,7 @@ static const uint8_t *read_phone_hold(futelg_phone_hold_t *self, const uint8_t *
     return at;
 }
 
-static uint8_t *write_phone_hold(const futelg_phone_hold_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_phone_hold(const futelg_phone_hold_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("reserved1"), at);
     if (self->reserved1 > 63) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved1"), at);
@@ -602,7 +600,7 @@ void futelg_phone_hold_init(futelg_phone_hold_t *self)
 }
 
 static const uint8_t *read_phone_connect(futelg_phone_connect_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) {
         return cut_off_run(io, NAME("reserved1\0reduced_accuracy\0power_adjust\0speech_mode\0reserved2\0distance\0cell_country\0cell_exchange\0cell_number\0subscriber_country\0subscriber_exchange\0subscriber_number"), "\6\1\1\2\6\10\3\5\10\3\5", at, end, 8);
@@ -623,8 +621,7 @@ static const uint8_t *read_phone_connect(futelg_phone_connect_t *self, const uin
     return at;
 }
 
-static uint8_t *write_phone_connect(const futelg_phone_connect_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+static uint8_t *write_phone_connect(const futelg_phone_connect_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("reserved1"), at);
     if (self->reserved1 > 63) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved1"), at);
@@ -657,7 +654,7 @@ void futelg_phone_connect_init(futelg_phone_connect_t *self)
 }
 
 static const uint8_t *read_phone_in_call(futelg_phone_in_call_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) {
         return cut_off_run(io, NAME("reserved1\0rail_phone\0extended_band\0reduced_accuracy\0power_adjust\0speech_mode\0end_of_call_warning\0test_phone\0reserved2\0distance\0cell_country\0cell_exchange\0cell_number\0subscriber_country\0subscriber_exchange\0subscriber_number"), "\4\1\1\1\1\2\1\1\4\10\3\5\10\3\5", at, end, 8);
@@ -682,8 +679,7 @@ static const uint8_t *read_phone_in_call(futelg_phone_in_call_t *self, const uin
     return at;
 }
 
-static uint8_t *write_phone_in_call(const futelg_phone_in_call_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+static uint8_t *write_phone_in_call(const futelg_phone_in_call_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("reserved1"), at);
     if (self->reserved1 > 15) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved1"), at);
@@ -718,7 +714,7 @@ void futelg_phone_in_call_init(futelg_phone_in_call_t *self)
 }
 
 static const uint8_t *read_phone_release(futelg_phone_release_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) {
         return cut_off_run(io, NAME("reserved1\0reduced_accuracy\0power_adjust\0speech_mode\0end_of_call_warning\0reserved2\0cell_country\0cell_exchange\0cell_number\0subscriber_country\0subscriber_exchange\0subscriber_number"), "\6\1\1\2\1\15\3\5\10\3\5", at, end, 8);
@@ -739,8 +735,7 @@ static const uint8_t *read_phone_release(futelg_phone_release_t *self, const uin
     return at;
 }
 
-static uint8_t *write_phone_release(const futelg_phone_release_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+static uint8_t *write_phone_release(const futelg_phone_release_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("reserved1"), at);
     if (self->reserved1 > 63) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved1"), at);
@@ -774,7 +769,7 @@ void futelg_phone_release_init(futelg_phone_release_t *self)
 }
 
 static const uint8_t *read_phone_handover(futelg_phone_handover_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 8) {
         return cut_off_run(io, NAME("reserved1\0reduced_accuracy\0power_adjust\0speech_mode\0reserved2\0cell_country\0cell_exchange\0cell_number\0subscriber_country\0subscriber_exchange\0subscriber_number"), "\6\1\1\2\16\3\5\10\3\5", at, end, 8);
@@ -795,7 +790,7 @@ static const uint8_t *read_phone_handover(futelg_phone_handover_t *self, const u
 }
 
 static uint8_t *write_phone_handover(const futelg_phone_handover_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("reserved1"), at);
     if (self->reserved1 > 63) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved1"), at);
@@ -828,7 +823,7 @@ void futelg_phone_handover_init(futelg_phone_handover_t *self)
 }
 
 static const uint8_t *read_authentication_challenge(futelg_authentication_challenge_t *self,
-        const uint8_t *at, const uint8_t *end, stream_t *io)
+        const uint8_t *at, const uint8_t *end, Stream *io)
 {
     if (end - at < 8) return cut_off(io, NAME("challenge"), at, (size_t)(end - at), 8);
     self->challenge = load_be64(at);
@@ -837,7 +832,7 @@ static const uint8_t *read_authentication_challenge(futelg_authentication_challe
 }
 
 static uint8_t *write_authentication_challenge(const futelg_authentication_challenge_t *self, uint8_t *at,
-        uint8_t *end, stream_t *io)
+        uint8_t *end, Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("challenge"), at);
     store_be64(at, self->challenge);
@@ -851,7 +846,7 @@ void futelg_authentication_challenge_init(futelg_authentication_challenge_t *sel
 }
 
 static const uint8_t *read_authentication_response(futelg_authentication_response_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 8) return cut_off(io, NAME("challenge_response"), at, (size_t)(end - at), 8);
     self->challenge_response = load_be64(at);
@@ -860,7 +855,7 @@ static const uint8_t *read_authentication_response(futelg_authentication_respons
 }
 
 static uint8_t *write_authentication_response(const futelg_authentication_response_t *self, uint8_t *at,
-        uint8_t *end, stream_t *io)
+        uint8_t *end, Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("challenge_response"), at);
     store_be64(at, self->challenge_response);
@@ -874,7 +869,7 @@ void futelg_authentication_response_init(futelg_authentication_response_t *self)
 }
 
 static const uint8_t *read_subscriber_poll(futelg_subscriber_poll_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 8) {
         return cut_off_run(io, NAME("max_power\0reserved1\0traffic_share\0barred_group\0barred_group_count\0reserved2\0control_channel\0cell_number\0subscriber_country\0subscriber_exchange\0subscriber_number"), "\2\1\5\4\4\6\12\10\3\5", at, end, 8);
@@ -898,7 +893,7 @@ static const uint8_t *read_subscriber_poll(futelg_subscriber_poll_t *self, const
 }
 
 static uint8_t *write_subscriber_poll(const futelg_subscriber_poll_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("max_power"), at);
     if (self->max_power > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("max_power"), at);
@@ -934,7 +929,7 @@ void futelg_subscriber_poll_init(futelg_subscriber_poll_t *self)
 }
 
 static const uint8_t *read_channel_assignment(futelg_channel_assignment_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 8) {
         return cut_off_run(io, NAME("max_power\0reduced_accuracy\0time_slot\0reserved1\0channel\0cell_country\0cell_exchange\0cell_number\0subscriber_country\0subscriber_exchange\0subscriber_number"), "\2\1\5\5\13\3\5\10\3\5", at, end, 8);
@@ -958,7 +953,7 @@ static const uint8_t *read_channel_assignment(futelg_channel_assignment_t *self,
 }
 
 static uint8_t *write_channel_assignment(const futelg_channel_assignment_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("max_power"), at);
     if (self->max_power > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("max_power"), at);
@@ -991,7 +986,7 @@ void futelg_channel_assignment_init(futelg_channel_assignment_t *self)
 }
 
 static const uint8_t *read_station_reply(futelg_station_reply_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) {
         return cut_off_run(io, NAME("max_power\0reduced_accuracy\0time_slot\0reserved1\0cell_country\0cell_exchange\0cell_number\0subscriber_country\0subscriber_exchange\0subscriber_number"), "\2\1\5\20\3\5\10\3\5", at, end, 8);
@@ -1010,8 +1005,7 @@ static const uint8_t *read_station_reply(futelg_station_reply_t *self, const uin
     return at;
 }
 
-static uint8_t *write_station_reply(const futelg_station_reply_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+static uint8_t *write_station_reply(const futelg_station_reply_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("max_power"), at);
     if (self->max_power > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("max_power"), at);
@@ -1042,7 +1036,7 @@ void futelg_station_reply_init(futelg_station_reply_t *self)
 }
 
 static const uint8_t *read_idle_poll(futelg_idle_poll_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) {
         return cut_off_run(io, NAME("max_power\0reserved1\0traffic_share\0barred_group\0barred_group_count\0reserved2\0control_channel\0cell_number\0reserved3"), "\2\1\5\4\4\6\12\10", at, end, 8);
@@ -1063,7 +1057,7 @@ static const uint8_t *read_idle_poll(futelg_idle_poll_t *self, const uint8_t *at
     return at;
 }
 
-static uint8_t *write_idle_poll(const futelg_idle_poll_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_idle_poll(const futelg_idle_poll_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("max_power"), at);
     if (self->max_power > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("max_power"), at);
@@ -1094,7 +1088,7 @@ void futelg_idle_poll_init(futelg_idle_poll_t *self)
 }
 
 static const uint8_t *read_idle_call(futelg_idle_call_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) {
         return cut_off_run(io, NAME("max_power\0reduced_accuracy\0time_slot\0register_threshold\0authentication\0barring\0queue_state\0reserved1\0rail_station\0reduction_factor\0cell_country\0cell_exchange\0cell_number\0station_kind\0neighbour_priority\0select_by_level\0cell_size\0release_averaging\0handover_averaging\0handover_threshold\0release_threshold"), "\2\1\5\3\1\2\2\5\1\2\3\5\10\2\1\1\4\4\4\4", at, end, 8);
@@ -1124,7 +1118,7 @@ static const uint8_t *read_idle_call(futelg_idle_call_t *self, const uint8_t *at
     return at;
 }
 
-static uint8_t *write_idle_call(const futelg_idle_call_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_idle_call(const futelg_idle_call_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("max_power"), at);
     if (self->max_power > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("max_power"), at);
@@ -1172,7 +1166,7 @@ void futelg_idle_call_init(futelg_idle_call_t *self)
 }
 
 static const uint8_t *read_early_release(futelg_early_release_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) {
         return cut_off_run(io, NAME("max_power\0reduced_accuracy\0time_slot\0reserved1\0release_cause\0reserved2\0cell_country\0cell_exchange\0cell_number\0subscriber_country\0subscriber_exchange\0subscriber_number"), "\2\1\5\6\2\10\3\5\10\3\5", at, end, 8);
@@ -1193,8 +1187,7 @@ static const uint8_t *read_early_release(futelg_early_release_t *self, const uin
     return at;
 }
 
-static uint8_t *write_early_release(const futelg_early_release_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+static uint8_t *write_early_release(const futelg_early_release_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("max_power"), at);
     if (self->max_power > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("max_power"), at);
@@ -1227,7 +1220,7 @@ void futelg_early_release_init(futelg_early_release_t *self)
 }
 
 static const uint8_t *read_station_signal(futelg_station_signal_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 8) {
         return cut_off_run(io, NAME("max_power\0reserved1\0reduced_accuracy\0power_adjust\0reserved2\0distance\0cell_country\0cell_exchange\0cell_number\0subscriber_country\0subscriber_exchange\0subscriber_number"), "\2\4\1\1\10\10\3\5\10\3\5", at, end, 8);
@@ -1249,7 +1242,7 @@ static const uint8_t *read_station_signal(futelg_station_signal_t *self, const u
 }
 
 static uint8_t *write_station_signal(const futelg_station_signal_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("max_power"), at);
     if (self->max_power > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("max_power"), at);
@@ -1282,7 +1275,7 @@ void futelg_station_signal_init(futelg_station_signal_t *self)
 }
 
 static const uint8_t *read_station_in_call(futelg_station_in_call_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 8) {
         return cut_off_run(io, NAME("max_power\0reserved1\0reduced_accuracy\0power_adjust\0reserved2\0end_of_call_warning\0reserved3\0distance\0cell_country\0cell_exchange\0cell_number\0subscriber_country\0subscriber_exchange\0subscriber_number"), "\2\4\1\1\2\1\5\10\3\5\10\3\5", at, end, 8);
@@ -1306,7 +1299,7 @@ static const uint8_t *read_station_in_call(futelg_station_in_call_t *self, const
 }
 
 static uint8_t *write_station_in_call(const futelg_station_in_call_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("max_power"), at);
     if (self->max_power > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("max_power"), at);
@@ -1341,7 +1334,7 @@ void futelg_station_in_call_init(futelg_station_in_call_t *self)
 }
 
 static const uint8_t *read_charge_report(futelg_charge_report_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) {
         return cut_off_run(io, NAME("max_power\0reserved1\0reduced_accuracy\0power_adjust\0reserved2\0end_of_call_warning\0charge_invalid\0charge_units\0cell_country\0cell_exchange\0cell_number\0subscriber_country\0subscriber_exchange\0subscriber_number"), "\2\4\1\1\2\1\1\14\3\5\10\3\5", at, end, 8);
@@ -1364,8 +1357,7 @@ static const uint8_t *read_charge_report(futelg_charge_report_t *self, const uin
     return at;
 }
 
-static uint8_t *write_charge_report(const futelg_charge_report_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+static uint8_t *write_charge_report(const futelg_charge_report_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("max_power"), at);
     if (self->max_power > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("max_power"), at);
@@ -1401,7 +1393,7 @@ void futelg_charge_report_init(futelg_charge_report_t *self)
 }
 
 static const uint8_t *read_station_release(futelg_station_release_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 8) {
         return cut_off_run(io, NAME("max_power\0reserved1\0reduced_accuracy\0power_adjust\0reserved2\0release_cause\0reserved3\0cell_country\0cell_exchange\0cell_number\0subscriber_country\0subscriber_exchange\0subscriber_number"), "\2\4\1\1\6\2\10\3\5\10\3\5", at, end, 8);
@@ -1424,7 +1416,7 @@ static const uint8_t *read_station_release(futelg_station_release_t *self, const
 }
 
 static uint8_t *write_station_release(const futelg_station_release_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("max_power"), at);
     if (self->max_power > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("max_power"), at);
@@ -1459,7 +1451,7 @@ void futelg_station_release_init(futelg_station_release_t *self)
 }
 
 static const uint8_t *read_handover_order(futelg_handover_order_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 8) {
         return cut_off_run(io, NAME("max_power\0reserved1\0reduced_accuracy\0power_adjust\0reserved2\0channel\0cell_country\0cell_exchange\0cell_number\0subscriber_country\0subscriber_exchange\0subscriber_number"), "\2\4\1\1\5\13\3\5\10\3\5", at, end, 8);
@@ -1484,7 +1476,7 @@ static const uint8_t *read_handover_order(futelg_handover_order_t *self, const u
 }
 
 static uint8_t *write_handover_order(const futelg_handover_order_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("max_power"), at);
     if (self->max_power > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("max_power"), at);
@@ -1519,7 +1511,7 @@ void futelg_handover_order_init(futelg_handover_order_t *self)
 }
 
 static const uint8_t *read_station_handover(futelg_station_handover_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 8) {
         return cut_off_run(io, NAME("max_power\0handover_threshold\0reduced_accuracy\0power_adjust\0reserved1\0rail_station\0handover_averaging\0control_channel\0cell_country\0cell_exchange\0cell_number\0subscriber_country\0subscriber_exchange\0subscriber_number"), "\2\4\1\1\1\1\4\12\3\5\10\3\5", at, end, 8);
@@ -1546,7 +1538,7 @@ static const uint8_t *read_station_handover(futelg_station_handover_t *self, con
 }
 
 static uint8_t *write_station_handover(const futelg_station_handover_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 8) return fail(io, RAILSPEC_MISMATCH, NAME("max_power"), at);
     if (self->max_power > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("max_power"), at);
@@ -1585,21 +1577,21 @@ void futelg_station_handover_init(futelg_station_handover_t *self)
 }
 
 static const uint8_t *read_card_registration(futelg_card_registration_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
-    bits_t bits = 0;
+    Bits bits = 0;
     if (!(at = read_bits(io, NAME("reserved1"), at, end, 1, false, &bits))) return NULL;
     self->reserved1 = bits != 0;
-    bits_t bits_2 = 0;
+    Bits bits_2 = 0;
     if (!(at = read_bits(io, NAME("chip_card"), at, end, 1, false, &bits_2))) return NULL;
     self->chip_card = bits_2 != 0;
-    bits_t bits_3 = 0;
+    Bits bits_3 = 0;
     if (!(at = read_bits(io, NAME("overload_handling"), at, end, 1, false, &bits_3))) return NULL;
     self->overload_handling = bits_3 != 0;
-    bits_t bits_4 = 0;
+    Bits bits_4 = 0;
     if (!(at = read_bits(io, NAME("repeated"), at, end, 1, false, &bits_4))) return NULL;
     self->repeated = bits_4 != 0;
-    bits_t bits_5 = 0;
+    Bits bits_5 = 0;
     if (!(at = read_bits(io, NAME("extended_band"), at, end, 1, false, &bits_5))) return NULL;
     self->extended_band = bits_5 != 0;
     self->has_card_id = self->chip_card;
@@ -1608,19 +1600,19 @@ static const uint8_t *read_card_registration(futelg_card_registration_t *self, c
     self->has_hardware_version = self->has_card_id;
     self->has_software_version = self->has_card_id;
     if (self->has_card_id) {
-        bits_t bits_6 = 0;
+        Bits bits_6 = 0;
         if (!(at = read_bits(io, NAME("card_id"), at, end, 3, false, &bits_6))) return NULL;
         self->card_id = (uint8_t)bits_6;
-        bits_t bits_7 = 0;
+        Bits bits_7 = 0;
         if (!(at = read_bits(io, NAME("reserved2"), at, end, 1, false, &bits_7))) return NULL;
         self->reserved2 = bits_7 != 0;
-        bits_t bits_8 = 0;
+        Bits bits_8 = 0;
         if (!(at = read_bits(io, NAME("manufacturer"), at, end, 5, false, &bits_8))) return NULL;
         self->manufacturer = (uint8_t)bits_8;
-        bits_t bits_9 = 0;
+        Bits bits_9 = 0;
         if (!(at = read_bits(io, NAME("hardware_version"), at, end, 5, false, &bits_9))) return NULL;
         self->hardware_version = (uint8_t)bits_9;
-        bits_t bits_10 = 0;
+        Bits bits_10 = 0;
         if (!(at = read_bits(io, NAME("software_version"), at, end, 5, false, &bits_10))) return NULL;
         self->software_version = (uint8_t)bits_10;
     } else {
@@ -1633,32 +1625,32 @@ static const uint8_t *read_card_registration(futelg_card_registration_t *self, c
     self->has_reserved3 = !self->chip_card;
     self->has_security_code = self->has_reserved3;
     if (self->has_reserved3) {
-        bits_t bits_11 = 0;
+        Bits bits_11 = 0;
         if (!(at = read_bits(io, NAME("reserved3"), at, end, 3, false, &bits_11))) return NULL;
         self->reserved3 = (uint8_t)bits_11;
-        bits_t bits_12 = 0;
+        Bits bits_12 = 0;
         if (!(at = read_bits(io, NAME("security_code"), at, end, 16, false, &bits_12))) return NULL;
         self->security_code = (uint16_t)bits_12;
     } else {
         self->reserved3 = 0;
         self->security_code = 0;
     }
-    bits_t bits_13 = 0;
+    Bits bits_13 = 0;
     if (!(at = read_bits(io, NAME("cell_country"), at, end, 3, false, &bits_13))) return NULL;
     self->cell_country = (uint8_t)bits_13;
-    bits_t bits_14 = 0;
+    Bits bits_14 = 0;
     if (!(at = read_bits(io, NAME("cell_exchange"), at, end, 5, false, &bits_14))) return NULL;
     self->cell_exchange = (uint8_t)bits_14;
-    bits_t bits_15 = 0;
+    Bits bits_15 = 0;
     if (!(at = read_bits(io, NAME("cell_number"), at, end, 8, false, &bits_15))) return NULL;
     self->cell_number = (uint8_t)bits_15;
-    bits_t bits_16 = 0;
+    Bits bits_16 = 0;
     if (!(at = read_bits(io, NAME("subscriber_country"), at, end, 3, false, &bits_16))) return NULL;
     self->subscriber_country = (uint8_t)bits_16;
-    bits_t bits_17 = 0;
+    Bits bits_17 = 0;
     if (!(at = read_bits(io, NAME("subscriber_exchange"), at, end, 5, false, &bits_17))) return NULL;
     self->subscriber_exchange = (uint8_t)bits_17;
-    bits_t bits_18 = 0;
+    Bits bits_18 = 0;
     if (!(at = read_bits(io, NAME("subscriber_number"), at, end, 16, false, &bits_18))) return NULL;
     self->subscriber_number = (uint16_t)bits_18;
     self->last_gap = read_gap(io, at);
@@ -1666,29 +1658,28 @@ static const uint8_t *read_card_registration(futelg_card_registration_t *self, c
 }
 
 static uint8_t *write_card_registration(const futelg_card_registration_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
-    if (!(at = write_bits(io, NAME("reserved1"), at, end, 1, false, (bits_t)self->reserved1))) return NULL;
-    if (!(at = write_bits(io, NAME("chip_card"), at, end, 1, false, (bits_t)self->chip_card))) return NULL;
+    if (!(at = write_bits(io, NAME("reserved1"), at, end, 1, false, (Bits)self->reserved1))) return NULL;
+    if (!(at = write_bits(io, NAME("chip_card"), at, end, 1, false, (Bits)self->chip_card))) return NULL;
     if (!(at = write_bits(io, NAME("overload_handling"), at, end, 1, false,
-            (bits_t)self->overload_handling))) return NULL;
-    if (!(at = write_bits(io, NAME("repeated"), at, end, 1, false, (bits_t)self->repeated))) return NULL;
+            (Bits)self->overload_handling))) return NULL;
+    if (!(at = write_bits(io, NAME("repeated"), at, end, 1, false, (Bits)self->repeated))) return NULL;
     if (!(at = write_bits(io, NAME("extended_band"), at, end, 1, false,
-            (bits_t)self->extended_band))) return NULL;
+            (Bits)self->extended_band))) return NULL;
     if (self->chip_card) {
         if (self->card_id > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("card_id"), at);
-        if (!(at = write_bits(io, NAME("card_id"), at, end, 3, false, (bits_t)self->card_id))) return NULL;
-        if (!(at = write_bits(io, NAME("reserved2"), at, end, 1, false,
-                (bits_t)self->reserved2))) return NULL;
+        if (!(at = write_bits(io, NAME("card_id"), at, end, 3, false, (Bits)self->card_id))) return NULL;
+        if (!(at = write_bits(io, NAME("reserved2"), at, end, 1, false, (Bits)self->reserved2))) return NULL;
         if (self->manufacturer > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("manufacturer"), at);
         if (!(at = write_bits(io, NAME("manufacturer"), at, end, 5, false,
-                (bits_t)self->manufacturer))) return NULL;
+                (Bits)self->manufacturer))) return NULL;
         if (self->hardware_version > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("hardware_version"), at);
         if (!(at = write_bits(io, NAME("hardware_version"), at, end, 5, false,
-                (bits_t)self->hardware_version))) return NULL;
+                (Bits)self->hardware_version))) return NULL;
         if (self->software_version > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("software_version"), at);
         if (!(at = write_bits(io, NAME("software_version"), at, end, 5, false,
-                (bits_t)self->software_version))) return NULL;
+                (Bits)self->software_version))) return NULL;
     } else {
         if (self->has_card_id) return fail(io, RAILSPEC_MISMATCH, NAME("card_id"), at);
         if (self->has_manufacturer) return fail(io, RAILSPEC_MISMATCH, NAME("manufacturer"), at);
@@ -1697,31 +1688,29 @@ static uint8_t *write_card_registration(const futelg_card_registration_t *self, 
     }
     if (!self->chip_card) {
         if (self->reserved3 > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved3"), at);
-        if (!(at = write_bits(io, NAME("reserved3"), at, end, 3, false,
-                (bits_t)self->reserved3))) return NULL;
+        if (!(at = write_bits(io, NAME("reserved3"), at, end, 3, false, (Bits)self->reserved3))) return NULL;
         if (!(at = write_bits(io, NAME("security_code"), at, end, 16, false,
-                (bits_t)self->security_code))) return NULL;
+                (Bits)self->security_code))) return NULL;
     } else {
         if (self->has_security_code) return fail(io, RAILSPEC_MISMATCH, NAME("security_code"), at);
     }
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at);
     if (!(at = write_bits(io, NAME("cell_country"), at, end, 3, false,
-            (bits_t)self->cell_country))) return NULL;
+            (Bits)self->cell_country))) return NULL;
     if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at);
     if (!(at = write_bits(io, NAME("cell_exchange"), at, end, 5, false,
-            (bits_t)self->cell_exchange))) return NULL;
-    if (!(at = write_bits(io, NAME("cell_number"), at, end, 8, false,
-            (bits_t)self->cell_number))) return NULL;
+            (Bits)self->cell_exchange))) return NULL;
+    if (!(at = write_bits(io, NAME("cell_number"), at, end, 8, false, (Bits)self->cell_number))) return NULL;
     if (self->subscriber_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("subscriber_country"), at);
     if (!(at = write_bits(io, NAME("subscriber_country"), at, end, 3, false,
-            (bits_t)self->subscriber_country))) return NULL;
+            (Bits)self->subscriber_country))) return NULL;
     if (self->subscriber_exchange > 31) {
         return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("subscriber_exchange"), at);
     }
     if (!(at = write_bits(io, NAME("subscriber_exchange"), at, end, 5, false,
-            (bits_t)self->subscriber_exchange))) return NULL;
+            (Bits)self->subscriber_exchange))) return NULL;
     if (!(at = write_bits(io, NAME("subscriber_number"), at, end, 16, false,
-            (bits_t)self->subscriber_number))) return NULL;
+            (Bits)self->subscriber_number))) return NULL;
     write_gap(io, at, self->last_gap);
     return at;
 }
@@ -1733,21 +1722,21 @@ void futelg_card_registration_init(futelg_card_registration_t *self)
 }
 
 static const uint8_t *read_card_call_transfer(futelg_card_call_transfer_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
-    bits_t bits = 0;
+    Bits bits = 0;
     if (!(at = read_bits(io, NAME("special_call"), at, end, 1, false, &bits))) return NULL;
     self->special_call = bits != 0;
-    bits_t bits_2 = 0;
+    Bits bits_2 = 0;
     if (!(at = read_bits(io, NAME("chip_card"), at, end, 1, false, &bits_2))) return NULL;
     self->chip_card = bits_2 != 0;
-    bits_t bits_3 = 0;
+    Bits bits_3 = 0;
     if (!(at = read_bits(io, NAME("overload_handling"), at, end, 1, false, &bits_3))) return NULL;
     self->overload_handling = bits_3 != 0;
-    bits_t bits_4 = 0;
+    Bits bits_4 = 0;
     if (!(at = read_bits(io, NAME("repeated"), at, end, 1, false, &bits_4))) return NULL;
     self->repeated = bits_4 != 0;
-    bits_t bits_5 = 0;
+    Bits bits_5 = 0;
     if (!(at = read_bits(io, NAME("extended_band"), at, end, 1, false, &bits_5))) return NULL;
     self->extended_band = bits_5 != 0;
     self->has_card_id = self->chip_card;
@@ -1756,19 +1745,19 @@ static const uint8_t *read_card_call_transfer(futelg_card_call_transfer_t *self,
     self->has_hardware_version = self->has_card_id;
     self->has_software_version = self->has_card_id;
     if (self->has_card_id) {
-        bits_t bits_6 = 0;
+        Bits bits_6 = 0;
         if (!(at = read_bits(io, NAME("card_id"), at, end, 3, false, &bits_6))) return NULL;
         self->card_id = (uint8_t)bits_6;
-        bits_t bits_7 = 0;
+        Bits bits_7 = 0;
         if (!(at = read_bits(io, NAME("reserved1"), at, end, 1, false, &bits_7))) return NULL;
         self->reserved1 = bits_7 != 0;
-        bits_t bits_8 = 0;
+        Bits bits_8 = 0;
         if (!(at = read_bits(io, NAME("manufacturer"), at, end, 5, false, &bits_8))) return NULL;
         self->manufacturer = (uint8_t)bits_8;
-        bits_t bits_9 = 0;
+        Bits bits_9 = 0;
         if (!(at = read_bits(io, NAME("hardware_version"), at, end, 5, false, &bits_9))) return NULL;
         self->hardware_version = (uint8_t)bits_9;
-        bits_t bits_10 = 0;
+        Bits bits_10 = 0;
         if (!(at = read_bits(io, NAME("software_version"), at, end, 5, false, &bits_10))) return NULL;
         self->software_version = (uint8_t)bits_10;
     } else {
@@ -1781,32 +1770,32 @@ static const uint8_t *read_card_call_transfer(futelg_card_call_transfer_t *self,
     self->has_reserved2 = !self->chip_card;
     self->has_security_code = self->has_reserved2;
     if (self->has_reserved2) {
-        bits_t bits_11 = 0;
+        Bits bits_11 = 0;
         if (!(at = read_bits(io, NAME("reserved2"), at, end, 3, false, &bits_11))) return NULL;
         self->reserved2 = (uint8_t)bits_11;
-        bits_t bits_12 = 0;
+        Bits bits_12 = 0;
         if (!(at = read_bits(io, NAME("security_code"), at, end, 16, false, &bits_12))) return NULL;
         self->security_code = (uint16_t)bits_12;
     } else {
         self->reserved2 = 0;
         self->security_code = 0;
     }
-    bits_t bits_13 = 0;
+    Bits bits_13 = 0;
     if (!(at = read_bits(io, NAME("cell_country"), at, end, 3, false, &bits_13))) return NULL;
     self->cell_country = (uint8_t)bits_13;
-    bits_t bits_14 = 0;
+    Bits bits_14 = 0;
     if (!(at = read_bits(io, NAME("cell_exchange"), at, end, 5, false, &bits_14))) return NULL;
     self->cell_exchange = (uint8_t)bits_14;
-    bits_t bits_15 = 0;
+    Bits bits_15 = 0;
     if (!(at = read_bits(io, NAME("cell_number"), at, end, 8, false, &bits_15))) return NULL;
     self->cell_number = (uint8_t)bits_15;
-    bits_t bits_16 = 0;
+    Bits bits_16 = 0;
     if (!(at = read_bits(io, NAME("subscriber_country"), at, end, 3, false, &bits_16))) return NULL;
     self->subscriber_country = (uint8_t)bits_16;
-    bits_t bits_17 = 0;
+    Bits bits_17 = 0;
     if (!(at = read_bits(io, NAME("subscriber_exchange"), at, end, 5, false, &bits_17))) return NULL;
     self->subscriber_exchange = (uint8_t)bits_17;
-    bits_t bits_18 = 0;
+    Bits bits_18 = 0;
     if (!(at = read_bits(io, NAME("subscriber_number"), at, end, 16, false, &bits_18))) return NULL;
     self->subscriber_number = (uint16_t)bits_18;
     self->last_gap = read_gap(io, at);
@@ -1814,30 +1803,29 @@ static const uint8_t *read_card_call_transfer(futelg_card_call_transfer_t *self,
 }
 
 static uint8_t *write_card_call_transfer(const futelg_card_call_transfer_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (!(at = write_bits(io, NAME("special_call"), at, end, 1, false,
-            (bits_t)self->special_call))) return NULL;
-    if (!(at = write_bits(io, NAME("chip_card"), at, end, 1, false, (bits_t)self->chip_card))) return NULL;
+            (Bits)self->special_call))) return NULL;
+    if (!(at = write_bits(io, NAME("chip_card"), at, end, 1, false, (Bits)self->chip_card))) return NULL;
     if (!(at = write_bits(io, NAME("overload_handling"), at, end, 1, false,
-            (bits_t)self->overload_handling))) return NULL;
-    if (!(at = write_bits(io, NAME("repeated"), at, end, 1, false, (bits_t)self->repeated))) return NULL;
+            (Bits)self->overload_handling))) return NULL;
+    if (!(at = write_bits(io, NAME("repeated"), at, end, 1, false, (Bits)self->repeated))) return NULL;
     if (!(at = write_bits(io, NAME("extended_band"), at, end, 1, false,
-            (bits_t)self->extended_band))) return NULL;
+            (Bits)self->extended_band))) return NULL;
     if (self->chip_card) {
         if (self->card_id > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("card_id"), at);
-        if (!(at = write_bits(io, NAME("card_id"), at, end, 3, false, (bits_t)self->card_id))) return NULL;
-        if (!(at = write_bits(io, NAME("reserved1"), at, end, 1, false,
-                (bits_t)self->reserved1))) return NULL;
+        if (!(at = write_bits(io, NAME("card_id"), at, end, 3, false, (Bits)self->card_id))) return NULL;
+        if (!(at = write_bits(io, NAME("reserved1"), at, end, 1, false, (Bits)self->reserved1))) return NULL;
         if (self->manufacturer > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("manufacturer"), at);
         if (!(at = write_bits(io, NAME("manufacturer"), at, end, 5, false,
-                (bits_t)self->manufacturer))) return NULL;
+                (Bits)self->manufacturer))) return NULL;
         if (self->hardware_version > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("hardware_version"), at);
         if (!(at = write_bits(io, NAME("hardware_version"), at, end, 5, false,
-                (bits_t)self->hardware_version))) return NULL;
+                (Bits)self->hardware_version))) return NULL;
         if (self->software_version > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("software_version"), at);
         if (!(at = write_bits(io, NAME("software_version"), at, end, 5, false,
-                (bits_t)self->software_version))) return NULL;
+                (Bits)self->software_version))) return NULL;
     } else {
         if (self->has_card_id) return fail(io, RAILSPEC_MISMATCH, NAME("card_id"), at);
         if (self->has_manufacturer) return fail(io, RAILSPEC_MISMATCH, NAME("manufacturer"), at);
@@ -1846,31 +1834,29 @@ static uint8_t *write_card_call_transfer(const futelg_card_call_transfer_t *self
     }
     if (!self->chip_card) {
         if (self->reserved2 > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved2"), at);
-        if (!(at = write_bits(io, NAME("reserved2"), at, end, 3, false,
-                (bits_t)self->reserved2))) return NULL;
+        if (!(at = write_bits(io, NAME("reserved2"), at, end, 3, false, (Bits)self->reserved2))) return NULL;
         if (!(at = write_bits(io, NAME("security_code"), at, end, 16, false,
-                (bits_t)self->security_code))) return NULL;
+                (Bits)self->security_code))) return NULL;
     } else {
         if (self->has_security_code) return fail(io, RAILSPEC_MISMATCH, NAME("security_code"), at);
     }
     if (self->cell_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_country"), at);
     if (!(at = write_bits(io, NAME("cell_country"), at, end, 3, false,
-            (bits_t)self->cell_country))) return NULL;
+            (Bits)self->cell_country))) return NULL;
     if (self->cell_exchange > 31) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("cell_exchange"), at);
     if (!(at = write_bits(io, NAME("cell_exchange"), at, end, 5, false,
-            (bits_t)self->cell_exchange))) return NULL;
-    if (!(at = write_bits(io, NAME("cell_number"), at, end, 8, false,
-            (bits_t)self->cell_number))) return NULL;
+            (Bits)self->cell_exchange))) return NULL;
+    if (!(at = write_bits(io, NAME("cell_number"), at, end, 8, false, (Bits)self->cell_number))) return NULL;
     if (self->subscriber_country > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("subscriber_country"), at);
     if (!(at = write_bits(io, NAME("subscriber_country"), at, end, 3, false,
-            (bits_t)self->subscriber_country))) return NULL;
+            (Bits)self->subscriber_country))) return NULL;
     if (self->subscriber_exchange > 31) {
         return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("subscriber_exchange"), at);
     }
     if (!(at = write_bits(io, NAME("subscriber_exchange"), at, end, 5, false,
-            (bits_t)self->subscriber_exchange))) return NULL;
+            (Bits)self->subscriber_exchange))) return NULL;
     if (!(at = write_bits(io, NAME("subscriber_number"), at, end, 16, false,
-            (bits_t)self->subscriber_number))) return NULL;
+            (Bits)self->subscriber_number))) return NULL;
     write_gap(io, at, self->last_gap);
     return at;
 }
@@ -1974,7 +1960,7 @@ static inline uint8_t case_of_futelg_body(uint8_t key)
     return FUTELG_BODY_BYTES;
 }
 
-static const uint8_t *read_futelg(futelg_t *self, const uint8_t *at, const uint8_t *end, stream_t *io)
+static const uint8_t *read_futelg(futelg_t *self, const uint8_t *at, const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off_run(io, NAME("reserved\0opcode"), "\2", at, end, 1);
     self->reserved = (uint8_t)(at[0] >> 6);
@@ -2190,8 +2176,7 @@ static size_t settle_futelg(const futelg_t *self, futelg_work_t *work, size_t at
     return at;
 }
 
-static uint8_t *write_futelg(const futelg_t *self, futelg_work_t *work, uint8_t *at, uint8_t *end,
-        stream_t *io)
+static uint8_t *write_futelg(const futelg_t *self, futelg_work_t *work, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("reserved"), at);
     if (self->reserved > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved"), at);
@@ -2421,7 +2406,7 @@ void futelg_select_body(futelg_t *self, uint8_t which)
 
 ptrdiff_t futelg_parse_with(futelg_t *self, const uint8_t *data, size_t size, railspec_fault_t *fault)
 {
-    stream_t io = new_stream();
+    Stream io = new_stream();
     const uint8_t *at, nothing = 0;
     if (!data) data = &nothing, size = 0;
     size = at_most(size, MAX_MESSAGE);
@@ -2437,7 +2422,7 @@ ptrdiff_t futelg_parse(futelg_t *self, const uint8_t *data, size_t size, railspe
 
 ptrdiff_t futelg_build(const futelg_t *self, uint8_t *buffer, size_t size, railspec_fault_t *fault)
 {
-    stream_t io = new_stream();
+    Stream io = new_stream();
     uint8_t *at, nothing = 0;
     size_t needed;
     futelg_work_t work;

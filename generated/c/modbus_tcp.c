@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-typedef uint8_t bits_t;
+typedef uint8_t Bits;
 
 static inline uint16_t load_be16(const uint8_t *at)
 {
@@ -41,15 +41,15 @@ typedef struct {
     int8_t kind;
     uint8_t left, low; /* Of the last byte, so many bits are unread, above so many lower ones. */
     uint8_t pass;
-} stream_t;
+} Stream;
 
-static inline stream_t new_stream(void)
+static inline Stream new_stream(void)
 {
-    const stream_t io = {NULL, NULL, 0, 0, 0, 0, 0, 0};
+    const Stream io = {NULL, NULL, 0, 0, 0, 0, 0, 0};
     return io;
 }
 
-static uint8_t *fail(stream_t *io, int8_t kind, const char *field, const uint8_t *at)
+static uint8_t *fail(Stream *io, int8_t kind, const char *field, const uint8_t *at)
 {
     io->kind = kind;
     io->field = field;
@@ -58,7 +58,7 @@ static uint8_t *fail(stream_t *io, int8_t kind, const char *field, const uint8_t
 }
 
 /* For a fault within `content`, which lies at `at`, or is made from the bytes there. More data cannot mend it. */
-static uint8_t *fail_within(stream_t *io, const uint8_t *content, const uint8_t *at)
+static uint8_t *fail_within(Stream *io, const uint8_t *content, const uint8_t *at)
 {
     io->shift += (size_t)(io->at - content);
     io->at = at;
@@ -66,14 +66,14 @@ static uint8_t *fail_within(stream_t *io, const uint8_t *content, const uint8_t 
     return NULL;
 }
 
-static uint8_t *cut_off(stream_t *io, const char *field, const uint8_t *at, size_t size, uint32_t needed)
+static uint8_t *cut_off(Stream *io, const char *field, const uint8_t *at, size_t size, uint32_t needed)
 {
     io->missing = (size_t)(needed - size < MAX_MESSAGE ? needed - size : MAX_MESSAGE);
     return fail(io, RAILSPEC_CUT_OFF, field, at);
 }
 
 /* `fields` follow each other in one string, and all but the last have a width in bits. */
-static uint8_t *cut_off_run(stream_t *io, const char *fields, const char *widths, const uint8_t *at,
+static uint8_t *cut_off_run(Stream *io, const char *fields, const char *widths, const uint8_t *at,
         const uint8_t *end, uint32_t needed)
 {
     const size_t size = (size_t)(end - at);
@@ -85,20 +85,20 @@ static uint8_t *cut_off_run(stream_t *io, const char *fields, const char *widths
     return cut_off(io, fields, at + bit / 8, size, needed);
 }
 
-static uint8_t *cut_off_list(stream_t *io, const char *field, const uint8_t *at, const uint8_t *end,
+static uint8_t *cut_off_list(Stream *io, const char *field, const uint8_t *at, const uint8_t *end,
         uint8_t item)
 {
     const size_t odd = (size_t)(end - at) % item;
     return cut_off(io, field, end - odd, odd, item);
 }
 
-static uint8_t *no_room(stream_t *io, const uint8_t *buffer, size_t needed, size_t size)
+static uint8_t *no_room(Stream *io, const uint8_t *buffer, size_t needed, size_t size)
 {
     io->missing = needed > size ? needed - size : 0;
     return fail(io, RAILSPEC_NO_ROOM, NAME(""), buffer);
 }
 
-static inline ptrdiff_t result(const stream_t *io, const uint8_t *at, const uint8_t *start,
+static inline ptrdiff_t result(const Stream *io, const uint8_t *at, const uint8_t *start,
         railspec_fault_t *fault)
 {
     if (at) return at - start;
@@ -118,7 +118,7 @@ enum {
     SECOND_PASS
 };
 
-static inline bool must_wait(stream_t *io)
+static inline bool must_wait(Stream *io)
 {
     if (io->pass == SECOND_PASS) return false;
     io->pass = WAITING;
@@ -126,7 +126,7 @@ static inline bool must_wait(stream_t *io)
 }
 
 /* Takes `count` of the unread bits of a byte, and gives their shift. Big-endian ones come from the top. */
-static inline uint8_t take_bits(stream_t *io, uint8_t count, bool little)
+static inline uint8_t take_bits(Stream *io, uint8_t count, bool little)
 {
     io->left = (uint8_t)(io->left - count);
     if (!little) return (uint8_t)(io->low + io->left);
@@ -134,31 +134,31 @@ static inline uint8_t take_bits(stream_t *io, uint8_t count, bool little)
     return (uint8_t)(io->low - count);
 }
 
-static inline void leave_bits(stream_t *io, size_t used, bool little)
+static inline void leave_bits(Stream *io, size_t used, bool little)
 {
     io->left = (uint8_t)(used ? 8 - used : 0);
     io->low = (uint8_t)(little ? used : 0);
 }
 
-static const uint8_t *read_bits(stream_t *io, const char *field, const uint8_t *at, const uint8_t *end,
-        uint8_t width, bool little, bits_t *bits)
+static const uint8_t *read_bits(Stream *io, const char *field, const uint8_t *at, const uint8_t *end,
+        uint8_t width, bool little, Bits *bits)
 {
     const uint8_t needed = (uint8_t)((width + 7 - io->left) / 8);
     if (end - at < needed) return cut_off(io, field, at - (io->left > 0), (size_t)(end - at), needed);
     *bits = 0;
     for (uint8_t done = 0, count; done < width; done = (uint8_t)(done + count)) {
-        bits_t part;
+        Bits part;
         if (io->left == 0) io->left = 8, io->low = 0, at++;
         count = width - done < io->left ? (uint8_t)(width - done) : io->left;
-        part = (bits_t)((at[-1] >> take_bits(io, count, little)) & ((1 << count) - 1));
-        *bits = (bits_t)(little ? *bits | part << done : *bits << count | part);
+        part = (Bits)((at[-1] >> take_bits(io, count, little)) & ((1 << count) - 1));
+        *bits = (Bits)(little ? *bits | part << done : *bits << count | part);
     }
     return at;
 }
 
 /* The other bits of a byte stay, which a second pass may be looking at. */
-static uint8_t *write_bits(stream_t *io, const char *field, uint8_t *at, uint8_t *end, uint8_t width,
-        bool little, bits_t bits)
+static uint8_t *write_bits(Stream *io, const char *field, uint8_t *at, uint8_t *end, uint8_t width,
+        bool little, Bits bits)
 {
     if (end - at < (width + 7 - io->left) / 8) return fail(io, RAILSPEC_MISMATCH, field, at);
     for (uint8_t done = 0, count; done < width; done = (uint8_t)(done + count)) {
@@ -173,14 +173,14 @@ static uint8_t *write_bits(stream_t *io, const char *field, uint8_t *at, uint8_t
     return at;
 }
 
-static uint8_t read_gap(stream_t *io, const uint8_t *at)
+static uint8_t read_gap(Stream *io, const uint8_t *at)
 {
     const uint8_t mask = (uint8_t)(((1 << io->left) - 1) << io->low);
     io->left = 0;
     return mask ? (uint8_t)(at[-1] & mask) : 0;
 }
 
-static void write_gap(stream_t *io, uint8_t *at, uint8_t gap)
+static void write_gap(Stream *io, uint8_t *at, uint8_t gap)
 {
     const uint8_t mask = (uint8_t)(((1 << io->left) - 1) << io->low);
     io->left = 0;
@@ -259,7 +259,7 @@ typedef struct {
 } modbus_tcp_work_t;
 
 static const uint8_t *read_read_coils(modbus_tcp_read_coils_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 4) return cut_off_run(io, NAME("address\0quantity"), "\20", at, end, 4);
     self->address = load_be16(at);
@@ -270,7 +270,7 @@ static const uint8_t *read_read_coils(modbus_tcp_read_coils_t *self, const uint8
     return at;
 }
 
-static uint8_t *write_read_coils(const modbus_tcp_read_coils_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_read_coils(const modbus_tcp_read_coils_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 4) return fail(io, RAILSPEC_MISMATCH, NAME("address"), at);
     store_be16(at, self->address);
@@ -288,7 +288,7 @@ void modbus_tcp_read_coils_init(modbus_tcp_read_coils_t *self)
 }
 
 static const uint8_t *read_read_coils_response(modbus_tcp_read_coils_response_t *self, const uint8_t *at,
-        const uint8_t *end, const uint8_t *start, stream_t *io)
+        const uint8_t *end, const uint8_t *start, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("byte_count"), at, (size_t)(end - at), 1);
     self->byte_count = at[0];
@@ -337,7 +337,7 @@ static size_t settle_read_coils_response(const modbus_tcp_read_coils_response_t 
 }
 
 static uint8_t *write_read_coils_response(const modbus_tcp_read_coils_response_t *self,
-        read_coils_response_work_t *work, uint8_t *at, uint8_t *end, uint8_t *start, stream_t *io)
+        read_coils_response_work_t *work, uint8_t *at, uint8_t *end, uint8_t *start, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("byte_count"), at);
     if (work->byte_count == 0 && !self->byte_count_is_given) {
@@ -365,7 +365,7 @@ static uint8_t *write_read_coils_response(const modbus_tcp_read_coils_response_t
         *at = (uint8_t)byte;
     }
     for (size_t i = whole; i < bits_count; i++) {
-        if (!(at = write_bits(io, NAME("bits"), at, end, 1, true, (bits_t)self->bits[i]))) return NULL;
+        if (!(at = write_bits(io, NAME("bits"), at, end, 1, true, (Bits)self->bits[i]))) return NULL;
     }
     write_gap(io, at, 0);
     if (at != end || io->left) return fail(io, RAILSPEC_MISMATCH, NAME("bits"), at);
@@ -379,7 +379,7 @@ void modbus_tcp_read_coils_response_init(modbus_tcp_read_coils_response_t *self)
 }
 
 static const uint8_t *read_read_discrete_inputs(modbus_tcp_read_discrete_inputs_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 4) return cut_off_run(io, NAME("address\0quantity"), "\20", at, end, 4);
     self->address = load_be16(at);
@@ -391,7 +391,7 @@ static const uint8_t *read_read_discrete_inputs(modbus_tcp_read_discrete_inputs_
 }
 
 static uint8_t *write_read_discrete_inputs(const modbus_tcp_read_discrete_inputs_t *self, uint8_t *at,
-        uint8_t *end, stream_t *io)
+        uint8_t *end, Stream *io)
 {
     if (end - at < 4) return fail(io, RAILSPEC_MISMATCH, NAME("address"), at);
     store_be16(at, self->address);
@@ -409,7 +409,7 @@ void modbus_tcp_read_discrete_inputs_init(modbus_tcp_read_discrete_inputs_t *sel
 }
 
 static const uint8_t *read_read_discrete_inputs_response(modbus_tcp_read_discrete_inputs_response_t *self,
-        const uint8_t *at, const uint8_t *end, const uint8_t *start, stream_t *io)
+        const uint8_t *at, const uint8_t *end, const uint8_t *start, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("byte_count"), at, (size_t)(end - at), 1);
     self->byte_count = at[0];
@@ -458,7 +458,7 @@ static size_t settle_read_discrete_inputs_response(const modbus_tcp_read_discret
 }
 
 static uint8_t *write_read_discrete_inputs_response(const modbus_tcp_read_discrete_inputs_response_t *self,
-        read_discrete_inputs_response_work_t *work, uint8_t *at, uint8_t *end, uint8_t *start, stream_t *io)
+        read_discrete_inputs_response_work_t *work, uint8_t *at, uint8_t *end, uint8_t *start, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("byte_count"), at);
     if (work->byte_count == 0 && !self->byte_count_is_given) {
@@ -486,7 +486,7 @@ static uint8_t *write_read_discrete_inputs_response(const modbus_tcp_read_discre
         *at = (uint8_t)byte;
     }
     for (size_t i = whole; i < bits_count; i++) {
-        if (!(at = write_bits(io, NAME("bits"), at, end, 1, true, (bits_t)self->bits[i]))) return NULL;
+        if (!(at = write_bits(io, NAME("bits"), at, end, 1, true, (Bits)self->bits[i]))) return NULL;
     }
     write_gap(io, at, 0);
     if (at != end || io->left) return fail(io, RAILSPEC_MISMATCH, NAME("bits"), at);
@@ -500,7 +500,7 @@ void modbus_tcp_read_discrete_inputs_response_init(modbus_tcp_read_discrete_inpu
 }
 
 static const uint8_t *read_read_holding_registers(modbus_tcp_read_holding_registers_t *self,
-        const uint8_t *at, const uint8_t *end, stream_t *io)
+        const uint8_t *at, const uint8_t *end, Stream *io)
 {
     if (end - at < 4) return cut_off_run(io, NAME("address\0quantity"), "\20", at, end, 4);
     self->address = load_be16(at);
@@ -512,7 +512,7 @@ static const uint8_t *read_read_holding_registers(modbus_tcp_read_holding_regist
 }
 
 static uint8_t *write_read_holding_registers(const modbus_tcp_read_holding_registers_t *self, uint8_t *at,
-        uint8_t *end, stream_t *io)
+        uint8_t *end, Stream *io)
 {
     if (end - at < 4) return fail(io, RAILSPEC_MISMATCH, NAME("address"), at);
     store_be16(at, self->address);
@@ -530,7 +530,7 @@ void modbus_tcp_read_holding_registers_init(modbus_tcp_read_holding_registers_t 
 }
 
 static const uint8_t *read_read_holding_registers_response(modbus_tcp_read_holding_registers_response_t *self,
-        const uint8_t *at, const uint8_t *end, const uint8_t *start, stream_t *io)
+        const uint8_t *at, const uint8_t *end, const uint8_t *start, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("byte_count"), at, (size_t)(end - at), 1);
     self->byte_count = at[0];
@@ -586,7 +586,7 @@ static size_t settle_read_holding_registers_response(const modbus_tcp_read_holdi
 
 static uint8_t *write_read_holding_registers_response(
         const modbus_tcp_read_holding_registers_response_t *self,
-        read_holding_registers_response_work_t *work, uint8_t *at, uint8_t *end, uint8_t *start, stream_t *io)
+        read_holding_registers_response_work_t *work, uint8_t *at, uint8_t *end, uint8_t *start, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("byte_count"), at);
     if (work->byte_count == 0 && !self->byte_count_is_given) {
@@ -620,7 +620,7 @@ void modbus_tcp_read_holding_registers_response_init(modbus_tcp_read_holding_reg
 }
 
 static const uint8_t *read_read_input_registers(modbus_tcp_read_input_registers_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 4) return cut_off_run(io, NAME("address\0quantity"), "\20", at, end, 4);
     self->address = load_be16(at);
@@ -632,7 +632,7 @@ static const uint8_t *read_read_input_registers(modbus_tcp_read_input_registers_
 }
 
 static uint8_t *write_read_input_registers(const modbus_tcp_read_input_registers_t *self, uint8_t *at,
-        uint8_t *end, stream_t *io)
+        uint8_t *end, Stream *io)
 {
     if (end - at < 4) return fail(io, RAILSPEC_MISMATCH, NAME("address"), at);
     store_be16(at, self->address);
@@ -650,7 +650,7 @@ void modbus_tcp_read_input_registers_init(modbus_tcp_read_input_registers_t *sel
 }
 
 static const uint8_t *read_read_input_registers_response(modbus_tcp_read_input_registers_response_t *self,
-        const uint8_t *at, const uint8_t *end, const uint8_t *start, stream_t *io)
+        const uint8_t *at, const uint8_t *end, const uint8_t *start, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("byte_count"), at, (size_t)(end - at), 1);
     self->byte_count = at[0];
@@ -705,7 +705,7 @@ static size_t settle_read_input_registers_response(const modbus_tcp_read_input_r
 }
 
 static uint8_t *write_read_input_registers_response(const modbus_tcp_read_input_registers_response_t *self,
-        read_input_registers_response_work_t *work, uint8_t *at, uint8_t *end, uint8_t *start, stream_t *io)
+        read_input_registers_response_work_t *work, uint8_t *at, uint8_t *end, uint8_t *start, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("byte_count"), at);
     if (work->byte_count == 0 && !self->byte_count_is_given) {
@@ -739,7 +739,7 @@ void modbus_tcp_read_input_registers_response_init(modbus_tcp_read_input_registe
 }
 
 static const uint8_t *read_write_single_coil(modbus_tcp_write_single_coil_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 4) return cut_off_run(io, NAME("address\0state"), "\20", at, end, 4);
     self->address = load_be16(at);
@@ -750,7 +750,7 @@ static const uint8_t *read_write_single_coil(modbus_tcp_write_single_coil_t *sel
 }
 
 static uint8_t *write_write_single_coil(const modbus_tcp_write_single_coil_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 4) return fail(io, RAILSPEC_MISMATCH, NAME("address"), at);
     store_be16(at, self->address);
@@ -768,7 +768,7 @@ void modbus_tcp_write_single_coil_init(modbus_tcp_write_single_coil_t *self)
 }
 
 static const uint8_t *read_write_single_register(modbus_tcp_write_single_register_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 4) return cut_off_run(io, NAME("address\0value"), "\20", at, end, 4);
     self->address = load_be16(at);
@@ -778,7 +778,7 @@ static const uint8_t *read_write_single_register(modbus_tcp_write_single_registe
 }
 
 static uint8_t *write_write_single_register(const modbus_tcp_write_single_register_t *self, uint8_t *at,
-        uint8_t *end, stream_t *io)
+        uint8_t *end, Stream *io)
 {
     if (end - at < 4) return fail(io, RAILSPEC_MISMATCH, NAME("address"), at);
     store_be16(at, self->address);
@@ -793,7 +793,7 @@ void modbus_tcp_write_single_register_init(modbus_tcp_write_single_register_t *s
 }
 
 static const uint8_t *read_write_multiple_coils(modbus_tcp_write_multiple_coils_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 4) return cut_off_run(io, NAME("address\0quantity"), "\20", at, end, 4);
     self->address = load_be16(at);
@@ -824,7 +824,7 @@ static const uint8_t *read_write_multiple_coils(modbus_tcp_write_multiple_coils_
     }
     self->reserved_count = 0;
     for (size_t i = 0; i < reserved_count; i++) {
-        bits_t bits = 0;
+        Bits bits = 0;
         if (!(at = read_bits(io, NAME("reserved"), at, end, 1, true, &bits))) return NULL;
         self->reserved[i] = bits != 0;
         self->reserved_count = i + 1;
@@ -858,7 +858,7 @@ static size_t settle_write_multiple_coils(const modbus_tcp_write_multiple_coils_
 }
 
 static uint8_t *write_write_multiple_coils(const modbus_tcp_write_multiple_coils_t *self,
-        write_multiple_coils_work_t *work, uint8_t *at, uint8_t *end, stream_t *io)
+        write_multiple_coils_work_t *work, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 4) return fail(io, RAILSPEC_MISMATCH, NAME("address"), at);
     store_be16(at, self->address);
@@ -891,7 +891,7 @@ static uint8_t *write_write_multiple_coils(const modbus_tcp_write_multiple_coils
         *at = (uint8_t)byte;
     }
     for (size_t i = whole; i < bits_count; i++) {
-        if (!(at = write_bits(io, NAME("bits"), at, end, 1, true, (bits_t)self->bits[i]))) return NULL;
+        if (!(at = write_bits(io, NAME("bits"), at, end, 1, true, (Bits)self->bits[i]))) return NULL;
     }
     const size_t reserved_count = (size_t)((8 - (int)((int32_t)self->quantity % 8)) % 8);
     if (reserved_count > MODBUS_TCP_WRITE_MULTIPLE_COILS_RESERVED_CAPACITY) {
@@ -899,7 +899,7 @@ static uint8_t *write_write_multiple_coils(const modbus_tcp_write_multiple_coils
     }
     for (size_t i = 0; i < reserved_count; i++) {
         const bool item = i < self->reserved_count ? self->reserved[i] : false;
-        if (!(at = write_bits(io, NAME("reserved"), at, end, 1, true, (bits_t)item))) return NULL;
+        if (!(at = write_bits(io, NAME("reserved"), at, end, 1, true, (Bits)item))) return NULL;
     }
     write_gap(io, at, self->last_gap);
     return at;
@@ -912,7 +912,7 @@ void modbus_tcp_write_multiple_coils_init(modbus_tcp_write_multiple_coils_t *sel
 }
 
 static const uint8_t *read_write_multiple_coils_response(modbus_tcp_write_multiple_coils_response_t *self,
-        const uint8_t *at, const uint8_t *end, stream_t *io)
+        const uint8_t *at, const uint8_t *end, Stream *io)
 {
     if (end - at < 4) return cut_off_run(io, NAME("address\0quantity"), "\20", at, end, 4);
     self->address = load_be16(at);
@@ -924,7 +924,7 @@ static const uint8_t *read_write_multiple_coils_response(modbus_tcp_write_multip
 }
 
 static uint8_t *write_write_multiple_coils_response(const modbus_tcp_write_multiple_coils_response_t *self,
-        uint8_t *at, uint8_t *end, stream_t *io)
+        uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 4) return fail(io, RAILSPEC_MISMATCH, NAME("address"), at);
     store_be16(at, self->address);
@@ -942,7 +942,7 @@ void modbus_tcp_write_multiple_coils_response_init(modbus_tcp_write_multiple_coi
 }
 
 static const uint8_t *read_write_multiple_registers(modbus_tcp_write_multiple_registers_t *self,
-        const uint8_t *at, const uint8_t *end, stream_t *io)
+        const uint8_t *at, const uint8_t *end, Stream *io)
 {
     if (end - at < 4) return cut_off_run(io, NAME("address\0quantity"), "\20", at, end, 4);
     self->address = load_be16(at);
@@ -991,7 +991,7 @@ static size_t settle_write_multiple_registers(const modbus_tcp_write_multiple_re
 }
 
 static uint8_t *write_write_multiple_registers(const modbus_tcp_write_multiple_registers_t *self,
-        write_multiple_registers_work_t *work, uint8_t *at, uint8_t *end, stream_t *io)
+        write_multiple_registers_work_t *work, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 4) return fail(io, RAILSPEC_MISMATCH, NAME("address"), at);
     store_be16(at, self->address);
@@ -1029,7 +1029,7 @@ void modbus_tcp_write_multiple_registers_init(modbus_tcp_write_multiple_register
 
 static const uint8_t *read_write_multiple_registers_response(
         modbus_tcp_write_multiple_registers_response_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 4) return cut_off_run(io, NAME("address\0quantity"), "\20", at, end, 4);
     self->address = load_be16(at);
@@ -1041,7 +1041,7 @@ static const uint8_t *read_write_multiple_registers_response(
 }
 
 static uint8_t *write_write_multiple_registers_response(
-        const modbus_tcp_write_multiple_registers_response_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+        const modbus_tcp_write_multiple_registers_response_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 4) return fail(io, RAILSPEC_MISMATCH, NAME("address"), at);
     store_be16(at, self->address);
@@ -1059,7 +1059,7 @@ void modbus_tcp_write_multiple_registers_response_init(modbus_tcp_write_multiple
 }
 
 static const uint8_t *read_mask_write_register(modbus_tcp_mask_write_register_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 6) return cut_off_run(io, NAME("address\0and_mask\0or_mask"), "\20\20", at, end, 6);
     self->address = load_be16(at);
@@ -1070,7 +1070,7 @@ static const uint8_t *read_mask_write_register(modbus_tcp_mask_write_register_t 
 }
 
 static uint8_t *write_mask_write_register(const modbus_tcp_mask_write_register_t *self, uint8_t *at,
-        uint8_t *end, stream_t *io)
+        uint8_t *end, Stream *io)
 {
     if (end - at < 6) return fail(io, RAILSPEC_MISMATCH, NAME("address"), at);
     store_be16(at, self->address);
@@ -1086,7 +1086,7 @@ void modbus_tcp_mask_write_register_init(modbus_tcp_mask_write_register_t *self)
 }
 
 static const uint8_t *read_read_write_registers(modbus_tcp_read_write_registers_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 4) return cut_off_run(io, NAME("address\0quantity"), "\20", at, end, 4);
     self->address = load_be16(at);
@@ -1141,7 +1141,7 @@ static size_t settle_read_write_registers(const modbus_tcp_read_write_registers_
 }
 
 static uint8_t *write_read_write_registers(const modbus_tcp_read_write_registers_t *self,
-        read_write_registers_work_t *work, uint8_t *at, uint8_t *end, stream_t *io)
+        read_write_registers_work_t *work, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 4) return fail(io, RAILSPEC_MISMATCH, NAME("address"), at);
     store_be16(at, self->address);
@@ -1185,7 +1185,7 @@ void modbus_tcp_read_write_registers_init(modbus_tcp_read_write_registers_t *sel
 }
 
 static const uint8_t *read_read_write_registers_response(modbus_tcp_read_write_registers_response_t *self,
-        const uint8_t *at, const uint8_t *end, const uint8_t *start, stream_t *io)
+        const uint8_t *at, const uint8_t *end, const uint8_t *start, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("byte_count"), at, (size_t)(end - at), 1);
     self->byte_count = at[0];
@@ -1240,7 +1240,7 @@ static size_t settle_read_write_registers_response(const modbus_tcp_read_write_r
 }
 
 static uint8_t *write_read_write_registers_response(const modbus_tcp_read_write_registers_response_t *self,
-        read_write_registers_response_work_t *work, uint8_t *at, uint8_t *end, uint8_t *start, stream_t *io)
+        read_write_registers_response_work_t *work, uint8_t *at, uint8_t *end, uint8_t *start, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("byte_count"), at);
     if (work->byte_count == 0 && !self->byte_count_is_given) {
@@ -1274,7 +1274,7 @@ void modbus_tcp_read_write_registers_response_init(modbus_tcp_read_write_registe
 }
 
 static const uint8_t *read_exception_response(modbus_tcp_exception_response_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("code"), at, (size_t)(end - at), 1);
     self->code = at[0];
@@ -1283,7 +1283,7 @@ static const uint8_t *read_exception_response(modbus_tcp_exception_response_t *s
 }
 
 static uint8_t *write_exception_response(const modbus_tcp_exception_response_t *self, uint8_t *at,
-        uint8_t *end, stream_t *io)
+        uint8_t *end, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("code"), at);
     at[0] = self->code;
@@ -1343,7 +1343,7 @@ static inline uint8_t case_of_modbus_tcp_pdu(uint16_t key)
 }
 
 static const uint8_t *read_modbus_tcp(modbus_tcp_t *self, const uint8_t *at, const uint8_t *end,
-        const uint8_t *start, stream_t *io)
+        const uint8_t *start, Stream *io)
 {
     self->has_is_response = false;
     if (end - at < 4) return cut_off_run(io, NAME("transaction_id\0protocol_id"), "\20", at, end, 4);
@@ -1786,7 +1786,7 @@ static size_t settle_modbus_tcp(const modbus_tcp_t *self, modbus_tcp_work_t *wor
 }
 
 static uint8_t *write_modbus_tcp(const modbus_tcp_t *self, modbus_tcp_work_t *work, uint8_t *at, uint8_t *end,
-        uint8_t *start, stream_t *io)
+        uint8_t *start, Stream *io)
 {
     if (end - at < 4) return fail(io, RAILSPEC_MISMATCH, NAME("transaction_id"), at);
     store_be16(at, self->transaction_id);
@@ -2102,7 +2102,7 @@ void modbus_tcp_select_pdu(modbus_tcp_t *self, uint8_t which)
 
 ptrdiff_t modbus_tcp_parse_with(modbus_tcp_t *self, const uint8_t *data, size_t size, railspec_fault_t *fault)
 {
-    stream_t io = new_stream();
+    Stream io = new_stream();
     const uint8_t *at, nothing = 0;
     if (!data) data = &nothing, size = 0;
     size = at_most(size, MAX_MESSAGE);
@@ -2118,7 +2118,7 @@ ptrdiff_t modbus_tcp_parse(modbus_tcp_t *self, const uint8_t *data, size_t size,
 
 ptrdiff_t modbus_tcp_build(const modbus_tcp_t *self, uint8_t *buffer, size_t size, railspec_fault_t *fault)
 {
-    stream_t io = new_stream();
+    Stream io = new_stream();
     uint8_t *at, nothing = 0;
     size_t needed;
     modbus_tcp_work_t work;

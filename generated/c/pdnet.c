@@ -55,15 +55,15 @@ typedef struct {
     int8_t kind;
     uint8_t left, low; /* Of the last byte, so many bits are unread, above so many lower ones. */
     uint8_t pass;
-} stream_t;
+} Stream;
 
-static inline stream_t new_stream(void)
+static inline Stream new_stream(void)
 {
-    const stream_t io = {NULL, NULL, 0, 0, 0, 0, 0, 0};
+    const Stream io = {NULL, NULL, 0, 0, 0, 0, 0, 0};
     return io;
 }
 
-static uint8_t *fail(stream_t *io, int8_t kind, const char *field, const uint8_t *at)
+static uint8_t *fail(Stream *io, int8_t kind, const char *field, const uint8_t *at)
 {
     io->kind = kind;
     io->field = field;
@@ -72,7 +72,7 @@ static uint8_t *fail(stream_t *io, int8_t kind, const char *field, const uint8_t
 }
 
 /* For a fault within `content`, which lies at `at`, or is made from the bytes there. More data cannot mend it. */
-static uint8_t *fail_within(stream_t *io, const uint8_t *content, const uint8_t *at)
+static uint8_t *fail_within(Stream *io, const uint8_t *content, const uint8_t *at)
 {
     io->shift += (size_t)(io->at - content);
     io->at = at;
@@ -80,14 +80,14 @@ static uint8_t *fail_within(stream_t *io, const uint8_t *content, const uint8_t 
     return NULL;
 }
 
-static uint8_t *cut_off(stream_t *io, const char *field, const uint8_t *at, size_t size, uint32_t needed)
+static uint8_t *cut_off(Stream *io, const char *field, const uint8_t *at, size_t size, uint32_t needed)
 {
     io->missing = (size_t)(needed - size < MAX_MESSAGE ? needed - size : MAX_MESSAGE);
     return fail(io, RAILSPEC_CUT_OFF, field, at);
 }
 
 /* `fields` follow each other in one string, and all but the last have a width in bits. */
-static uint8_t *cut_off_run(stream_t *io, const char *fields, const char *widths, const uint8_t *at,
+static uint8_t *cut_off_run(Stream *io, const char *fields, const char *widths, const uint8_t *at,
         const uint8_t *end, uint32_t needed)
 {
     const size_t size = (size_t)(end - at);
@@ -99,20 +99,20 @@ static uint8_t *cut_off_run(stream_t *io, const char *fields, const char *widths
     return cut_off(io, fields, at + bit / 8, size, needed);
 }
 
-static uint8_t *cut_off_list(stream_t *io, const char *field, const uint8_t *at, const uint8_t *end,
+static uint8_t *cut_off_list(Stream *io, const char *field, const uint8_t *at, const uint8_t *end,
         uint8_t item)
 {
     const size_t odd = (size_t)(end - at) % item;
     return cut_off(io, field, end - odd, odd, item);
 }
 
-static uint8_t *no_room(stream_t *io, const uint8_t *buffer, size_t needed, size_t size)
+static uint8_t *no_room(Stream *io, const uint8_t *buffer, size_t needed, size_t size)
 {
     io->missing = needed > size ? needed - size : 0;
     return fail(io, RAILSPEC_NO_ROOM, NAME(""), buffer);
 }
 
-static inline ptrdiff_t result(const stream_t *io, const uint8_t *at, const uint8_t *start,
+static inline ptrdiff_t result(const Stream *io, const uint8_t *at, const uint8_t *start,
         railspec_fault_t *fault)
 {
     if (at) return at - start;
@@ -199,8 +199,7 @@ static size_t settle_user_telegram(const pdnet_user_telegram_t *self, size_t at)
     return at + at_most(self->user_data.size, MAX_MESSAGE);
 }
 
-static uint8_t *write_user_telegram(const pdnet_user_telegram_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+static uint8_t *write_user_telegram(const pdnet_user_telegram_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (self->user_data.data && self->user_data.size != (size_t)(end - at)) {
         return fail(io, RAILSPEC_MISMATCH, NAME("user_data"), at);
@@ -215,8 +214,7 @@ void pdnet_user_telegram_init(pdnet_user_telegram_t *self)
     memset(self, 0, sizeof *self);
 }
 
-static const uint8_t *read_renaming(pdnet_renaming_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+static const uint8_t *read_renaming(pdnet_renaming_t *self, const uint8_t *at, const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("command"), at, (size_t)(end - at), 1);
     self->command = at[0];
@@ -224,7 +222,7 @@ static const uint8_t *read_renaming(pdnet_renaming_t *self, const uint8_t *at, c
     return at;
 }
 
-static uint8_t *write_renaming(const pdnet_renaming_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_renaming(const pdnet_renaming_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("command"), at);
     at[0] = self->command;
@@ -239,7 +237,7 @@ void pdnet_renaming_init(pdnet_renaming_t *self)
 }
 
 static const uint8_t *read_master_permission(pdnet_master_permission_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 3) return cut_off_run(io, NAME("byte_16\0byte_17\0main_direction"), "\10\10", at, end, 3);
     self->byte_16 = at[0];
@@ -250,7 +248,7 @@ static const uint8_t *read_master_permission(pdnet_master_permission_t *self, co
 }
 
 static uint8_t *write_master_permission(const pdnet_master_permission_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 3) return fail(io, RAILSPEC_MISMATCH, NAME("byte_16"), at);
     at[0] = self->byte_16;
@@ -268,7 +266,7 @@ void pdnet_master_permission_init(pdnet_master_permission_t *self)
 }
 
 static const uint8_t *read_change_aux_values(pdnet_change_aux_values_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 2) return cut_off_run(io, NAME("tx_aux1\0tx_aux2"), "\10", at, end, 2);
     self->tx_aux1 = at[0];
@@ -278,7 +276,7 @@ static const uint8_t *read_change_aux_values(pdnet_change_aux_values_t *self, co
 }
 
 static uint8_t *write_change_aux_values(const pdnet_change_aux_values_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 2) return fail(io, RAILSPEC_MISMATCH, NAME("tx_aux1"), at);
     at[0] = self->tx_aux1;
@@ -295,7 +293,7 @@ void pdnet_change_aux_values_init(pdnet_change_aux_values_t *self)
 }
 
 static const uint8_t *read_service_call(pdnet_service_call_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("service"), at, (size_t)(end - at), 1);
     self->service = at[0];
@@ -406,7 +404,7 @@ static size_t settle_service_call(const pdnet_service_call_t *self, service_call
 }
 
 static uint8_t *write_service_call(const pdnet_service_call_t *self, service_call_work_t *work, uint8_t *at,
-        uint8_t *end, stream_t *io)
+        uint8_t *end, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("service"), at);
     at[0] = work->service;
@@ -492,7 +490,7 @@ static size_t settle_controller_status(const pdnet_controller_status_t *self, si
 }
 
 static uint8_t *write_controller_status(const pdnet_controller_status_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (self->status_data.data && self->status_data.size != (size_t)(end - at)) {
         return fail(io, RAILSPEC_MISMATCH, NAME("status_data"), at);
@@ -508,7 +506,7 @@ void pdnet_controller_status_init(pdnet_controller_status_t *self)
 }
 
 static const uint8_t *read_railway_status(pdnet_railway_status_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 22) {
         return cut_off_run(io, NAME("direction\0awaiting_naming\0named\0is_master\0terminated_side1\0terminated_side2\0reserved5\0master_connected\0master_recent\0reserved6\0rx_aux1\0rx_aux1_count\0tx_aux1\0rx_aux2\0rx_aux2_count\0tx_aux2"), "\10\10\10\10\10\10\20\10\10\60\10\10\10\10\10", at, end, 22);
@@ -534,7 +532,7 @@ static const uint8_t *read_railway_status(pdnet_railway_status_t *self, const ui
 }
 
 static uint8_t *write_railway_status(const pdnet_railway_status_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 22) return fail(io, RAILSPEC_MISMATCH, NAME("direction"), at);
     at[0] = self->direction;
@@ -567,7 +565,7 @@ void pdnet_railway_status_init(pdnet_railway_status_t *self)
 }
 
 static const uint8_t *read_life_list(pdnet_life_list_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("reserved7"), at, (size_t)(end - at), 1);
     self->reserved7 = at[0];
@@ -599,7 +597,7 @@ static size_t settle_life_list(const pdnet_life_list_t *self, size_t at)
     return at;
 }
 
-static uint8_t *write_life_list(const pdnet_life_list_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_life_list(const pdnet_life_list_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("reserved7"), at);
     at[0] = self->reserved7;
@@ -643,7 +641,7 @@ static inline uint8_t case_of_service_reply_data(uint8_t key)
 }
 
 static const uint8_t *read_service_reply(pdnet_service_reply_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 3) return cut_off_run(io, NAME("service\0data_length"), "\10", at, end, 3);
     self->service = at[0];
@@ -718,7 +716,7 @@ static size_t settle_service_reply(const pdnet_service_reply_t *self, service_re
 }
 
 static uint8_t *write_service_reply(const pdnet_service_reply_t *self, service_reply_work_t *work,
-        uint8_t *at, uint8_t *end, stream_t *io)
+        uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 3) return fail(io, RAILSPEC_MISMATCH, NAME("service"), at);
     at[0] = self->service;
@@ -811,7 +809,7 @@ static inline uint8_t case_of_input_area_telegram(uint8_t key)
 }
 
 static const uint8_t *read_input_area(pdnet_input_area_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 7) {
         return cut_off_run(io, NAME("tx_sync_e\0rx_sync_e\0master_alive\0station_count\0diagnosis\0reserved1\0terminated_side2\0terminated_side1\0is_master\0named\0awaiting_naming\0direction\0own_address"), "\10\10\10\10\10\2\1\1\1\1\1\1", at, end, 7);
@@ -975,7 +973,7 @@ static size_t settle_input_area(const pdnet_input_area_t *self, input_area_work_
 }
 
 static uint8_t *write_input_area(const pdnet_input_area_t *self, input_area_work_t *work, uint8_t *at,
-        uint8_t *end, stream_t *io)
+        uint8_t *end, Stream *io)
 {
     if (end - at < 7) return fail(io, RAILSPEC_MISMATCH, NAME("tx_sync_e"), at);
     at[0] = self->tx_sync_e;
@@ -1105,7 +1103,7 @@ static inline uint8_t case_of_output_area_telegram(uint8_t key)
 }
 
 static const uint8_t *read_output_area(pdnet_output_area_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 9) {
         return cut_off_run(io, NAME("tx_sync_a\0rx_sync_a\0reserved\0station"), "\10\10\60", at, end, 9);
@@ -1250,7 +1248,7 @@ static size_t settle_output_area(const pdnet_output_area_t *self, output_area_wo
 }
 
 static uint8_t *write_output_area(const pdnet_output_area_t *self, output_area_work_t *work, uint8_t *at,
-        uint8_t *end, stream_t *io)
+        uint8_t *end, Stream *io)
 {
     if (end - at < 9) return fail(io, RAILSPEC_MISMATCH, NAME("tx_sync_a"), at);
     at[0] = self->tx_sync_a;
@@ -1348,7 +1346,7 @@ void pdnet_output_area_select_telegram(pdnet_output_area_t *self, uint8_t which)
     }
 }
 
-static const uint8_t *read_pdnet(pdnet_t *self, const uint8_t *at, const uint8_t *end, stream_t *io)
+static const uint8_t *read_pdnet(pdnet_t *self, const uint8_t *at, const uint8_t *end, Stream *io)
 {
     if (end - at < 2) return cut_off(io, NAME("area"), at, (size_t)(end - at), 2);
     self->area = load_be16(at);
@@ -1416,7 +1414,7 @@ static size_t settle_pdnet(const pdnet_t *self, pdnet_work_t *work, size_t at)
     return at;
 }
 
-static uint8_t *write_pdnet(const pdnet_t *self, pdnet_work_t *work, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_pdnet(const pdnet_t *self, pdnet_work_t *work, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 2) return fail(io, RAILSPEC_MISMATCH, NAME("area"), at);
     store_be16(at, work->area);
@@ -1480,7 +1478,7 @@ void pdnet_select_image(pdnet_t *self, uint8_t which)
 
 ptrdiff_t pdnet_parse(pdnet_t *self, const uint8_t *data, size_t size, railspec_fault_t *fault)
 {
-    stream_t io = new_stream();
+    Stream io = new_stream();
     const uint8_t *at, nothing = 0;
     if (!data) data = &nothing, size = 0;
     size = at_most(size, MAX_MESSAGE);
@@ -1490,7 +1488,7 @@ ptrdiff_t pdnet_parse(pdnet_t *self, const uint8_t *data, size_t size, railspec_
 
 ptrdiff_t pdnet_build(const pdnet_t *self, uint8_t *buffer, size_t size, railspec_fault_t *fault)
 {
-    stream_t io = new_stream();
+    Stream io = new_stream();
     uint8_t *at, nothing = 0;
     size_t needed;
     pdnet_work_t work;

@@ -49,15 +49,15 @@ typedef struct {
     int8_t kind;
     uint8_t left, low; /* Of the last byte, so many bits are unread, above so many lower ones. */
     uint8_t pass;
-} stream_t;
+} Stream;
 
-static inline stream_t new_stream(void)
+static inline Stream new_stream(void)
 {
-    const stream_t io = {NULL, NULL, 0, 0, 0, 0, 0, 0};
+    const Stream io = {NULL, NULL, 0, 0, 0, 0, 0, 0};
     return io;
 }
 
-static uint8_t *fail(stream_t *io, int8_t kind, const char *field, const uint8_t *at)
+static uint8_t *fail(Stream *io, int8_t kind, const char *field, const uint8_t *at)
 {
     io->kind = kind;
     io->field = field;
@@ -66,7 +66,7 @@ static uint8_t *fail(stream_t *io, int8_t kind, const char *field, const uint8_t
 }
 
 /* For a fault within `content`, which lies at `at`, or is made from the bytes there. More data cannot mend it. */
-static uint8_t *fail_within(stream_t *io, const uint8_t *content, const uint8_t *at)
+static uint8_t *fail_within(Stream *io, const uint8_t *content, const uint8_t *at)
 {
     io->shift += (size_t)(io->at - content);
     io->at = at;
@@ -74,14 +74,14 @@ static uint8_t *fail_within(stream_t *io, const uint8_t *content, const uint8_t 
     return NULL;
 }
 
-static uint8_t *cut_off(stream_t *io, const char *field, const uint8_t *at, size_t size, uint32_t needed)
+static uint8_t *cut_off(Stream *io, const char *field, const uint8_t *at, size_t size, uint32_t needed)
 {
     io->missing = (size_t)(needed - size < MAX_MESSAGE ? needed - size : MAX_MESSAGE);
     return fail(io, RAILSPEC_CUT_OFF, field, at);
 }
 
 /* `fields` follow each other in one string, and all but the last have a width in bits. */
-static uint8_t *cut_off_run(stream_t *io, const char *fields, const char *widths, const uint8_t *at,
+static uint8_t *cut_off_run(Stream *io, const char *fields, const char *widths, const uint8_t *at,
         const uint8_t *end, uint32_t needed)
 {
     const size_t size = (size_t)(end - at);
@@ -93,13 +93,13 @@ static uint8_t *cut_off_run(stream_t *io, const char *fields, const char *widths
     return cut_off(io, fields, at + bit / 8, size, needed);
 }
 
-static uint8_t *no_room(stream_t *io, const uint8_t *buffer, size_t needed, size_t size)
+static uint8_t *no_room(Stream *io, const uint8_t *buffer, size_t needed, size_t size)
 {
     io->missing = needed > size ? needed - size : 0;
     return fail(io, RAILSPEC_NO_ROOM, NAME(""), buffer);
 }
 
-static inline ptrdiff_t result(const stream_t *io, const uint8_t *at, const uint8_t *start,
+static inline ptrdiff_t result(const Stream *io, const uint8_t *at, const uint8_t *start,
         railspec_fault_t *fault)
 {
     if (at) return at - start;
@@ -184,7 +184,7 @@ typedef struct {
 } prosigma_reference_work_t;
 
 static const uint8_t *read_element(prosigma_reference_element_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 3) return cut_off_run(io, NAME("element_class\0state\0name_length"), "\10\10", at, end, 3);
     self->element_class = at[0];
@@ -220,7 +220,7 @@ static size_t settle_element(const prosigma_reference_element_t *self, element_w
 }
 
 static uint8_t *write_element(const prosigma_reference_element_t *self, element_work_t *work, uint8_t *at,
-        uint8_t *end, stream_t *io)
+        uint8_t *end, Stream *io)
 {
     if (end - at < 3) return fail(io, RAILSPEC_MISMATCH, NAME("element_class"), at);
     at[0] = self->element_class;
@@ -243,7 +243,7 @@ void prosigma_reference_element_init(prosigma_reference_element_t *self)
 }
 
 static const uint8_t *read_element_replication(prosigma_reference_element_replication_t *self,
-        const uint8_t *at, const uint8_t *end, stream_t *io)
+        const uint8_t *at, const uint8_t *end, Stream *io)
 {
     if (end - at < 2) return cut_off(io, NAME("element_count"), at, (size_t)(end - at), 2);
     self->element_count = load_be16(at);
@@ -283,7 +283,7 @@ static void settle_element_replication_elements(const prosigma_reference_element
 }
 
 static uint8_t *write_element_replication(const prosigma_reference_element_replication_t *self,
-        element_replication_work_t *work, uint8_t *at, uint8_t *end, stream_t *io)
+        element_replication_work_t *work, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 2) return fail(io, RAILSPEC_MISMATCH, NAME("element_count"), at);
     store_be16(at, self->element_count);
@@ -313,7 +313,7 @@ void prosigma_reference_general_query_init(prosigma_reference_general_query_t *s
 }
 
 static const uint8_t *read_element_status(prosigma_reference_element_status_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (!(at = read_element(&self->element, at, end, io))) return NULL;
     if (end - at < 3) return cut_off_run(io, NAME("speed\0route_count"), "\20", at, end, 3);
@@ -361,7 +361,7 @@ static void settle_element_status_route(const prosigma_reference_element_status_
 }
 
 static uint8_t *write_element_status(const prosigma_reference_element_status_t *self,
-        element_status_work_t *work, uint8_t *at, uint8_t *end, stream_t *io)
+        element_status_work_t *work, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (!(at = write_element(&self->element, &work->element, at, end, io))) return NULL;
     if (end - at < 3) return fail(io, RAILSPEC_MISMATCH, NAME("speed"), at);
@@ -462,7 +462,7 @@ static uint16_t checksum_prosigma_reference_crc(const uint8_t *data, size_t size
 }
 
 static const uint8_t *read_prosigma_reference(prosigma_reference_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     const uint8_t *const crc_from = at;
     if (end - at < 4) return cut_off(io, NAME("magic"), at, (size_t)(end - at), 4);
@@ -569,7 +569,7 @@ static size_t settle_prosigma_reference(const prosigma_reference_t *self, prosig
 }
 
 static uint8_t *write_prosigma_reference(const prosigma_reference_t *self, prosigma_reference_work_t *work,
-        uint8_t *at, uint8_t *end, stream_t *io)
+        uint8_t *at, uint8_t *end, Stream *io)
 {
     const uint8_t *const crc_from = at;
     if (end - at < 4) return fail(io, RAILSPEC_MISMATCH, NAME("magic"), at);
@@ -650,7 +650,7 @@ void prosigma_reference_select_body(prosigma_reference_t *self, uint8_t which)
 ptrdiff_t prosigma_reference_parse(prosigma_reference_t *self, const uint8_t *data, size_t size,
         railspec_fault_t *fault)
 {
-    stream_t io = new_stream();
+    Stream io = new_stream();
     const uint8_t *at, nothing = 0;
     if (!data) data = &nothing, size = 0;
     size = at_most(size, MAX_MESSAGE);
@@ -661,7 +661,7 @@ ptrdiff_t prosigma_reference_parse(prosigma_reference_t *self, const uint8_t *da
 ptrdiff_t prosigma_reference_build(const prosigma_reference_t *self, uint8_t *buffer, size_t size,
         railspec_fault_t *fault)
 {
-    stream_t io = new_stream();
+    Stream io = new_stream();
     uint8_t *at, nothing = 0;
     size_t needed;
     prosigma_reference_work_t work;

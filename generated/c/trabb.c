@@ -28,15 +28,15 @@ typedef struct {
     int8_t kind;
     uint8_t left, low; /* Of the last byte, so many bits are unread, above so many lower ones. */
     uint8_t pass;
-} stream_t;
+} Stream;
 
-static inline stream_t new_stream(void)
+static inline Stream new_stream(void)
 {
-    const stream_t io = {NULL, NULL, 0, 0, 0, 0, 0, 0};
+    const Stream io = {NULL, NULL, 0, 0, 0, 0, 0, 0};
     return io;
 }
 
-static uint8_t *fail(stream_t *io, int8_t kind, const char *field, const uint8_t *at)
+static uint8_t *fail(Stream *io, int8_t kind, const char *field, const uint8_t *at)
 {
     io->kind = kind;
     io->field = field;
@@ -44,19 +44,19 @@ static uint8_t *fail(stream_t *io, int8_t kind, const char *field, const uint8_t
     return NULL;
 }
 
-static uint8_t *cut_off(stream_t *io, const char *field, const uint8_t *at, size_t size, uint32_t needed)
+static uint8_t *cut_off(Stream *io, const char *field, const uint8_t *at, size_t size, uint32_t needed)
 {
     io->missing = (size_t)(needed - size < MAX_MESSAGE ? needed - size : MAX_MESSAGE);
     return fail(io, RAILSPEC_CUT_OFF, field, at);
 }
 
-static uint8_t *no_room(stream_t *io, const uint8_t *buffer, size_t needed, size_t size)
+static uint8_t *no_room(Stream *io, const uint8_t *buffer, size_t needed, size_t size)
 {
     io->missing = needed > size ? needed - size : 0;
     return fail(io, RAILSPEC_NO_ROOM, NAME(""), buffer);
 }
 
-static inline ptrdiff_t result(const stream_t *io, const uint8_t *at, const uint8_t *start,
+static inline ptrdiff_t result(const Stream *io, const uint8_t *at, const uint8_t *start,
         railspec_fault_t *fault)
 {
     if (at) return at - start;
@@ -114,7 +114,7 @@ typedef struct {
     uint8_t checksum;
 } trabb_work_t;
 
-static const uint8_t *read_caller(trabb_caller_t *self, const uint8_t *at, const uint8_t *end, stream_t *io)
+static const uint8_t *read_caller(trabb_caller_t *self, const uint8_t *at, const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("train_id_length"), at, (size_t)(end - at), 1);
     const uint8_t *const stop = at + 1;
@@ -162,7 +162,7 @@ static size_t settle_caller(const trabb_caller_t *self, caller_work_t *work, siz
 }
 
 static uint8_t *write_caller(const trabb_caller_t *self, caller_work_t *work, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("train_id_length"), at);
     uint8_t *const stop = at + 1;
@@ -200,7 +200,7 @@ void trabb_caller_init(trabb_caller_t *self)
 }
 
 static const uint8_t *read_destination(trabb_destination_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("train_id_length"), at, (size_t)(end - at), 1);
     const uint8_t *const stop = at + 1;
@@ -264,7 +264,7 @@ static size_t settle_destination(const trabb_destination_t *self, destination_wo
 }
 
 static uint8_t *write_destination(const trabb_destination_t *self, destination_work_t *work, uint8_t *at,
-        uint8_t *end, stream_t *io)
+        uint8_t *end, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("train_id_length"), at);
     uint8_t *const stop = at + 1;
@@ -316,7 +316,7 @@ static uint64_t checksum_trabb_checksum(const uint8_t *data, size_t size)
     return (uint64_t)(sum % 10u);
 }
 
-static const uint8_t *read_trabb(trabb_t *self, const uint8_t *at, const uint8_t *end, stream_t *io)
+static const uint8_t *read_trabb(trabb_t *self, const uint8_t *at, const uint8_t *end, Stream *io)
 {
     const uint8_t *const checksum_from = at;
     if (!(at = read_caller(&self->caller, at, end, io))) return NULL;
@@ -349,7 +349,7 @@ static size_t settle_trabb(const trabb_t *self, trabb_work_t *work, size_t at)
     return at;
 }
 
-static uint8_t *write_trabb(const trabb_t *self, trabb_work_t *work, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_trabb(const trabb_t *self, trabb_work_t *work, uint8_t *at, uint8_t *end, Stream *io)
 {
     const uint8_t *const checksum_from = at;
     if (!(at = write_caller(&self->caller, &work->caller, at, end, io))) return NULL;
@@ -377,7 +377,7 @@ void trabb_init(trabb_t *self)
 
 ptrdiff_t trabb_parse(trabb_t *self, const uint8_t *data, size_t size, railspec_fault_t *fault)
 {
-    stream_t io = new_stream();
+    Stream io = new_stream();
     const uint8_t *at, nothing = 0;
     if (!data) data = &nothing, size = 0;
     size = at_most(size, MAX_MESSAGE);
@@ -387,7 +387,7 @@ ptrdiff_t trabb_parse(trabb_t *self, const uint8_t *data, size_t size, railspec_
 
 ptrdiff_t trabb_build(const trabb_t *self, uint8_t *buffer, size_t size, railspec_fault_t *fault)
 {
-    stream_t io = new_stream();
+    Stream io = new_stream();
     uint8_t *at, nothing = 0;
     size_t needed;
     trabb_work_t work;

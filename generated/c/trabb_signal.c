@@ -41,15 +41,15 @@ typedef struct {
     int8_t kind;
     uint8_t left, low; /* Of the last byte, so many bits are unread, above so many lower ones. */
     uint8_t pass;
-} stream_t;
+} Stream;
 
-static inline stream_t new_stream(void)
+static inline Stream new_stream(void)
 {
-    const stream_t io = {NULL, NULL, 0, 0, 0, 0, 0, 0};
+    const Stream io = {NULL, NULL, 0, 0, 0, 0, 0, 0};
     return io;
 }
 
-static uint8_t *fail(stream_t *io, int8_t kind, const char *field, const uint8_t *at)
+static uint8_t *fail(Stream *io, int8_t kind, const char *field, const uint8_t *at)
 {
     io->kind = kind;
     io->field = field;
@@ -57,14 +57,14 @@ static uint8_t *fail(stream_t *io, int8_t kind, const char *field, const uint8_t
     return NULL;
 }
 
-static uint8_t *cut_off(stream_t *io, const char *field, const uint8_t *at, size_t size, uint32_t needed)
+static uint8_t *cut_off(Stream *io, const char *field, const uint8_t *at, size_t size, uint32_t needed)
 {
     io->missing = (size_t)(needed - size < MAX_MESSAGE ? needed - size : MAX_MESSAGE);
     return fail(io, RAILSPEC_CUT_OFF, field, at);
 }
 
 /* `fields` follow each other in one string, and all but the last have a width in bits. */
-static uint8_t *cut_off_run(stream_t *io, const char *fields, const char *widths, const uint8_t *at,
+static uint8_t *cut_off_run(Stream *io, const char *fields, const char *widths, const uint8_t *at,
         const uint8_t *end, uint32_t needed)
 {
     const size_t size = (size_t)(end - at);
@@ -76,13 +76,13 @@ static uint8_t *cut_off_run(stream_t *io, const char *fields, const char *widths
     return cut_off(io, fields, at + bit / 8, size, needed);
 }
 
-static uint8_t *no_room(stream_t *io, const uint8_t *buffer, size_t needed, size_t size)
+static uint8_t *no_room(Stream *io, const uint8_t *buffer, size_t needed, size_t size)
 {
     io->missing = needed > size ? needed - size : 0;
     return fail(io, RAILSPEC_NO_ROOM, NAME(""), buffer);
 }
 
-static inline ptrdiff_t result(const stream_t *io, const uint8_t *at, const uint8_t *start,
+static inline ptrdiff_t result(const Stream *io, const uint8_t *at, const uint8_t *start,
         railspec_fault_t *fault)
 {
     if (at) return at - start;
@@ -96,7 +96,7 @@ static inline ptrdiff_t result(const stream_t *io, const uint8_t *at, const uint
 }
 
 static const uint8_t *read_trabb_signal(trabb_signal_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 5) return cut_off_run(io, NAME("kind\0duration_ms"), "\10", at, end, 5);
     self->kind = at[0];
@@ -110,7 +110,7 @@ static size_t settle_trabb_signal(size_t at)
     return at + 5;
 }
 
-static uint8_t *write_trabb_signal(const trabb_signal_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_trabb_signal(const trabb_signal_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 5) return fail(io, RAILSPEC_MISMATCH, NAME("kind"), at);
     at[0] = self->kind;
@@ -127,7 +127,7 @@ void trabb_signal_init(trabb_signal_t *self)
 
 ptrdiff_t trabb_signal_parse(trabb_signal_t *self, const uint8_t *data, size_t size, railspec_fault_t *fault)
 {
-    stream_t io = new_stream();
+    Stream io = new_stream();
     const uint8_t *at, nothing = 0;
     if (!data) data = &nothing, size = 0;
     size = at_most(size, MAX_MESSAGE);
@@ -138,7 +138,7 @@ ptrdiff_t trabb_signal_parse(trabb_signal_t *self, const uint8_t *data, size_t s
 ptrdiff_t trabb_signal_build(const trabb_signal_t *self, uint8_t *buffer, size_t size,
         railspec_fault_t *fault)
 {
-    stream_t io = new_stream();
+    Stream io = new_stream();
     uint8_t *at, nothing = 0;
     size_t needed;
     if (!buffer) buffer = &nothing, size = 0;

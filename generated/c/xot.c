@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-typedef uint8_t bits_t;
+typedef uint8_t Bits;
 
 static inline uint16_t load_be16(const uint8_t *at)
 {
@@ -46,15 +46,15 @@ typedef struct {
     int8_t kind;
     uint8_t left, low; /* Of the last byte, so many bits are unread, above so many lower ones. */
     uint8_t pass;
-} stream_t;
+} Stream;
 
-static inline stream_t new_stream(void)
+static inline Stream new_stream(void)
 {
-    const stream_t io = {NULL, NULL, 0, 0, 0, 0, 0, 0};
+    const Stream io = {NULL, NULL, 0, 0, 0, 0, 0, 0};
     return io;
 }
 
-static uint8_t *fail(stream_t *io, int8_t kind, const char *field, const uint8_t *at)
+static uint8_t *fail(Stream *io, int8_t kind, const char *field, const uint8_t *at)
 {
     io->kind = kind;
     io->field = field;
@@ -63,7 +63,7 @@ static uint8_t *fail(stream_t *io, int8_t kind, const char *field, const uint8_t
 }
 
 /* For a fault within `content`, which lies at `at`, or is made from the bytes there. More data cannot mend it. */
-static uint8_t *fail_within(stream_t *io, const uint8_t *content, const uint8_t *at)
+static uint8_t *fail_within(Stream *io, const uint8_t *content, const uint8_t *at)
 {
     io->shift += (size_t)(io->at - content);
     io->at = at;
@@ -71,14 +71,14 @@ static uint8_t *fail_within(stream_t *io, const uint8_t *content, const uint8_t 
     return NULL;
 }
 
-static uint8_t *cut_off(stream_t *io, const char *field, const uint8_t *at, size_t size, uint32_t needed)
+static uint8_t *cut_off(Stream *io, const char *field, const uint8_t *at, size_t size, uint32_t needed)
 {
     io->missing = (size_t)(needed - size < MAX_MESSAGE ? needed - size : MAX_MESSAGE);
     return fail(io, RAILSPEC_CUT_OFF, field, at);
 }
 
 /* `fields` follow each other in one string, and all but the last have a width in bits. */
-static uint8_t *cut_off_run(stream_t *io, const char *fields, const char *widths, const uint8_t *at,
+static uint8_t *cut_off_run(Stream *io, const char *fields, const char *widths, const uint8_t *at,
         const uint8_t *end, uint32_t needed)
 {
     const size_t size = (size_t)(end - at);
@@ -90,20 +90,20 @@ static uint8_t *cut_off_run(stream_t *io, const char *fields, const char *widths
     return cut_off(io, fields, at + bit / 8, size, needed);
 }
 
-static uint8_t *cut_off_list(stream_t *io, const char *field, const uint8_t *at, const uint8_t *end,
+static uint8_t *cut_off_list(Stream *io, const char *field, const uint8_t *at, const uint8_t *end,
         uint8_t item)
 {
     const size_t odd = (size_t)(end - at) % item;
     return cut_off(io, field, end - odd, odd, item);
 }
 
-static uint8_t *no_room(stream_t *io, const uint8_t *buffer, size_t needed, size_t size)
+static uint8_t *no_room(Stream *io, const uint8_t *buffer, size_t needed, size_t size)
 {
     io->missing = needed > size ? needed - size : 0;
     return fail(io, RAILSPEC_NO_ROOM, NAME(""), buffer);
 }
 
-static inline ptrdiff_t result(const stream_t *io, const uint8_t *at, const uint8_t *start,
+static inline ptrdiff_t result(const Stream *io, const uint8_t *at, const uint8_t *start,
         railspec_fault_t *fault)
 {
     if (at) return at - start;
@@ -123,7 +123,7 @@ enum {
     SECOND_PASS
 };
 
-static inline bool must_wait(stream_t *io)
+static inline bool must_wait(Stream *io)
 {
     if (io->pass == SECOND_PASS) return false;
     io->pass = WAITING;
@@ -131,7 +131,7 @@ static inline bool must_wait(stream_t *io)
 }
 
 /* Takes `count` of the unread bits of a byte, and gives their shift. Big-endian ones come from the top. */
-static inline uint8_t take_bits(stream_t *io, uint8_t count, bool little)
+static inline uint8_t take_bits(Stream *io, uint8_t count, bool little)
 {
     io->left = (uint8_t)(io->left - count);
     if (!little) return (uint8_t)(io->low + io->left);
@@ -139,31 +139,31 @@ static inline uint8_t take_bits(stream_t *io, uint8_t count, bool little)
     return (uint8_t)(io->low - count);
 }
 
-static inline void leave_bits(stream_t *io, size_t used, bool little)
+static inline void leave_bits(Stream *io, size_t used, bool little)
 {
     io->left = (uint8_t)(used ? 8 - used : 0);
     io->low = (uint8_t)(little ? used : 0);
 }
 
-static const uint8_t *read_bits(stream_t *io, const char *field, const uint8_t *at, const uint8_t *end,
-        uint8_t width, bool little, bits_t *bits)
+static const uint8_t *read_bits(Stream *io, const char *field, const uint8_t *at, const uint8_t *end,
+        uint8_t width, bool little, Bits *bits)
 {
     const uint8_t needed = (uint8_t)((width + 7 - io->left) / 8);
     if (end - at < needed) return cut_off(io, field, at - (io->left > 0), (size_t)(end - at), needed);
     *bits = 0;
     for (uint8_t done = 0, count; done < width; done = (uint8_t)(done + count)) {
-        bits_t part;
+        Bits part;
         if (io->left == 0) io->left = 8, io->low = 0, at++;
         count = width - done < io->left ? (uint8_t)(width - done) : io->left;
-        part = (bits_t)((at[-1] >> take_bits(io, count, little)) & ((1 << count) - 1));
-        *bits = (bits_t)(little ? *bits | part << done : *bits << count | part);
+        part = (Bits)((at[-1] >> take_bits(io, count, little)) & ((1 << count) - 1));
+        *bits = (Bits)(little ? *bits | part << done : *bits << count | part);
     }
     return at;
 }
 
 /* The other bits of a byte stay, which a second pass may be looking at. */
-static uint8_t *write_bits(stream_t *io, const char *field, uint8_t *at, uint8_t *end, uint8_t width,
-        bool little, bits_t bits)
+static uint8_t *write_bits(Stream *io, const char *field, uint8_t *at, uint8_t *end, uint8_t width,
+        bool little, Bits bits)
 {
     if (end - at < (width + 7 - io->left) / 8) return fail(io, RAILSPEC_MISMATCH, field, at);
     for (uint8_t done = 0, count; done < width; done = (uint8_t)(done + count)) {
@@ -178,14 +178,14 @@ static uint8_t *write_bits(stream_t *io, const char *field, uint8_t *at, uint8_t
     return at;
 }
 
-static uint8_t read_gap(stream_t *io, const uint8_t *at)
+static uint8_t read_gap(Stream *io, const uint8_t *at)
 {
     const uint8_t mask = (uint8_t)(((1 << io->left) - 1) << io->low);
     io->left = 0;
     return mask ? (uint8_t)(at[-1] & mask) : 0;
 }
 
-static void write_gap(stream_t *io, uint8_t *at, uint8_t gap)
+static void write_gap(Stream *io, uint8_t *at, uint8_t gap)
 {
     const uint8_t mask = (uint8_t)(((1 << io->left) - 1) << io->low);
     io->left = 0;
@@ -268,7 +268,7 @@ typedef struct {
     size_t packet_size;
 } xot_work_t;
 
-static const uint8_t *read_data(xot_data_t *self, const uint8_t *at, const uint8_t *end, stream_t *io)
+static const uint8_t *read_data(xot_data_t *self, const uint8_t *at, const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off_run(io, NAME("p_r\0more\0p_s\0control"), "\3\1\3", at, end, 1);
     self->p_r = (uint8_t)(at[0] >> 5);
@@ -289,7 +289,7 @@ static size_t settle_data(const xot_data_t *self, size_t at)
     return at;
 }
 
-static uint8_t *write_data(const xot_data_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_data(const xot_data_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("p_r"), at);
     if (self->p_r > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("p_r"), at);
@@ -310,7 +310,7 @@ void xot_data_init(xot_data_t *self)
     memset(self, 0, sizeof *self);
 }
 
-static const uint8_t *read_data_128(xot_data_128_t *self, const uint8_t *at, const uint8_t *end, stream_t *io)
+static const uint8_t *read_data_128(xot_data_128_t *self, const uint8_t *at, const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off_run(io, NAME("p_s\0control"), "\7", at, end, 1);
     self->p_s = (uint8_t)(at[0] >> 1);
@@ -333,7 +333,7 @@ static size_t settle_data_128(const xot_data_128_t *self, size_t at)
     return at;
 }
 
-static uint8_t *write_data_128(const xot_data_128_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_data_128(const xot_data_128_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("p_s"), at);
     if (self->p_s > 127) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("p_s"), at);
@@ -358,7 +358,7 @@ void xot_data_128_init(xot_data_128_t *self)
 }
 
 static const uint8_t *read_flow_control(xot_flow_control_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return cut_off_run(io, NAME("p_r\0flow"), "\3", at, end, 1);
     self->p_r = (uint8_t)(at[0] >> 5);
@@ -370,7 +370,7 @@ static const uint8_t *read_flow_control(xot_flow_control_t *self, const uint8_t 
     return at;
 }
 
-static uint8_t *write_flow_control(const xot_flow_control_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_flow_control(const xot_flow_control_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("p_r"), at);
     if (self->p_r > 7) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("p_r"), at);
@@ -390,7 +390,7 @@ void xot_flow_control_init(xot_flow_control_t *self)
 }
 
 static const uint8_t *read_flow_control_128(xot_flow_control_128_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("flow"), at, (size_t)(end - at), 1);
     self->flow = at[0];
@@ -406,7 +406,7 @@ static const uint8_t *read_flow_control_128(xot_flow_control_128_t *self, const 
 }
 
 static uint8_t *write_flow_control_128(const xot_flow_control_128_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("flow"), at);
     at[0] = self->flow;
@@ -427,8 +427,7 @@ void xot_flow_control_128_init(xot_flow_control_128_t *self)
     self->flow = XOT_FLOW_RECEIVE_READY;
 }
 
-static const uint8_t *read_addresses(xot_addresses_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+static const uint8_t *read_addresses(xot_addresses_t *self, const uint8_t *at, const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off_run(io, NAME("calling_length\0called_length"), "\4", at, end, 1);
     self->calling_length = (uint8_t)(at[0] >> 4);
@@ -447,13 +446,13 @@ static const uint8_t *read_addresses(xot_addresses_t *self, const uint8_t *at, c
         return fail(io, RAILSPEC_TOO_MANY, NAME("calling"), at);
     }
     for (size_t i = 0; i < calling_count; i++) {
-        bits_t bits = 0;
+        Bits bits = 0;
         if (!(at = read_bits(io, NAME("calling"), at, end, 4, false, &bits))) return NULL;
         self->calling[i] = (uint8_t)bits;
     }
     self->has_reserved = (self->called_length + self->calling_length) % 2 == 1;
     if (self->has_reserved) {
-        bits_t bits = 0;
+        Bits bits = 0;
         if (!(at = read_bits(io, NAME("reserved"), at, end, 4, false, &bits))) return NULL;
         self->reserved = (uint8_t)bits;
     } else {
@@ -475,7 +474,7 @@ static size_t settle_addresses(const xot_addresses_t *self, size_t at)
     return (at + 7) / 8;
 }
 
-static uint8_t *write_addresses(const xot_addresses_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_addresses(const xot_addresses_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("calling_length"), at);
     if (self->calling_length > 15) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("calling_length"), at);
@@ -496,7 +495,7 @@ static uint8_t *write_addresses(const xot_addresses_t *self, uint8_t *at, uint8_
     }
     for (size_t i = whole; i < called_count; i++) {
         if (self->called[i] > 15) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("called"), at);
-        if (!(at = write_bits(io, NAME("called"), at, end, 4, false, (bits_t)self->called[i]))) return NULL;
+        if (!(at = write_bits(io, NAME("called"), at, end, 4, false, (Bits)self->called[i]))) return NULL;
     }
     const size_t calling_count = self->calling_length;
     if (calling_count > XOT_ADDRESSES_CALLING_CAPACITY) {
@@ -504,11 +503,11 @@ static uint8_t *write_addresses(const xot_addresses_t *self, uint8_t *at, uint8_
     }
     for (size_t i = 0; i < calling_count; i++) {
         if (self->calling[i] > 15) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("calling"), at);
-        if (!(at = write_bits(io, NAME("calling"), at, end, 4, false, (bits_t)self->calling[i]))) return NULL;
+        if (!(at = write_bits(io, NAME("calling"), at, end, 4, false, (Bits)self->calling[i]))) return NULL;
     }
     if ((self->called_length + self->calling_length) % 2 == 1) {
         if (self->reserved > 15) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved"), at);
-        if (!(at = write_bits(io, NAME("reserved"), at, end, 4, false, (bits_t)self->reserved))) return NULL;
+        if (!(at = write_bits(io, NAME("reserved"), at, end, 4, false, (Bits)self->reserved))) return NULL;
     }
     write_gap(io, at, self->last_gap);
     return at;
@@ -520,7 +519,7 @@ void xot_addresses_init(xot_addresses_t *self)
 }
 
 static const uint8_t *read_long_addresses(xot_long_addresses_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 2) return cut_off_run(io, NAME("called_length\0calling_length"), "\10", at, end, 2);
     self->called_length = at[0];
@@ -541,13 +540,13 @@ static const uint8_t *read_long_addresses(xot_long_addresses_t *self, const uint
         return fail(io, RAILSPEC_TOO_MANY, NAME("calling"), at);
     }
     for (size_t i = 0; i < calling_count; i++) {
-        bits_t bits = 0;
+        Bits bits = 0;
         if (!(at = read_bits(io, NAME("calling"), at, end, 4, false, &bits))) return NULL;
         self->calling[i] = (uint8_t)bits;
     }
     self->has_reserved = (self->called_length + self->calling_length) % 2 == 1;
     if (self->has_reserved) {
-        bits_t bits = 0;
+        Bits bits = 0;
         if (!(at = read_bits(io, NAME("reserved"), at, end, 4, false, &bits))) return NULL;
         self->reserved = (uint8_t)bits;
     } else {
@@ -569,8 +568,7 @@ static size_t settle_long_addresses(const xot_long_addresses_t *self, size_t at)
     return (at + 7) / 8;
 }
 
-static uint8_t *write_long_addresses(const xot_long_addresses_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+static uint8_t *write_long_addresses(const xot_long_addresses_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 2) return fail(io, RAILSPEC_MISMATCH, NAME("called_length"), at);
     at[0] = self->called_length;
@@ -592,7 +590,7 @@ static uint8_t *write_long_addresses(const xot_long_addresses_t *self, uint8_t *
     }
     for (size_t i = whole; i < called_count; i++) {
         if (self->called[i] > 15) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("called"), at);
-        if (!(at = write_bits(io, NAME("called"), at, end, 4, false, (bits_t)self->called[i]))) return NULL;
+        if (!(at = write_bits(io, NAME("called"), at, end, 4, false, (Bits)self->called[i]))) return NULL;
     }
     const size_t calling_count = self->calling_length;
     if (calling_count > XOT_LONG_ADDRESSES_CALLING_CAPACITY) {
@@ -600,11 +598,11 @@ static uint8_t *write_long_addresses(const xot_long_addresses_t *self, uint8_t *
     }
     for (size_t i = 0; i < calling_count; i++) {
         if (self->calling[i] > 15) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("calling"), at);
-        if (!(at = write_bits(io, NAME("calling"), at, end, 4, false, (bits_t)self->calling[i]))) return NULL;
+        if (!(at = write_bits(io, NAME("calling"), at, end, 4, false, (Bits)self->calling[i]))) return NULL;
     }
     if ((self->called_length + self->calling_length) % 2 == 1) {
         if (self->reserved > 15) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("reserved"), at);
-        if (!(at = write_bits(io, NAME("reserved"), at, end, 4, false, (bits_t)self->reserved))) return NULL;
+        if (!(at = write_bits(io, NAME("reserved"), at, end, 4, false, (Bits)self->reserved))) return NULL;
     }
     write_gap(io, at, self->last_gap);
     return at;
@@ -616,7 +614,7 @@ void xot_long_addresses_init(xot_long_addresses_t *self)
 }
 
 static const uint8_t *read_packet_size(xot_packet_size_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("from_called"), at, (size_t)(end - at), 1);
     self->from_called = at[0];
@@ -631,7 +629,7 @@ static const uint8_t *read_packet_size(xot_packet_size_t *self, const uint8_t *a
     return at;
 }
 
-static uint8_t *write_packet_size(const xot_packet_size_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_packet_size(const xot_packet_size_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("from_called"), at);
     at[0] = self->from_called;
@@ -654,7 +652,7 @@ void xot_packet_size_init(xot_packet_size_t *self)
 }
 
 static const uint8_t *read_window_size(xot_window_size_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("from_called"), at, (size_t)(end - at), 1);
     self->from_called = at[0];
@@ -669,7 +667,7 @@ static const uint8_t *read_window_size(xot_window_size_t *self, const uint8_t *a
     return at;
 }
 
-static uint8_t *write_window_size(const xot_window_size_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_window_size(const xot_window_size_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("from_called"), at);
     at[0] = self->from_called;
@@ -692,7 +690,7 @@ void xot_window_size_init(xot_window_size_t *self)
 }
 
 static const uint8_t *read_other_facility(xot_other_facility_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io, const xot_facility_t *parent)
+        Stream *io, const xot_facility_t *parent)
 {
     self->has_length = parent->code >= 0xC0;
     if (self->has_length) {
@@ -763,7 +761,7 @@ static size_t settle_other_facility(const xot_other_facility_t *self, other_faci
 }
 
 static uint8_t *write_other_facility(const xot_other_facility_t *self, other_facility_work_t *work,
-        uint8_t *at, uint8_t *end, stream_t *io, facility_work_t *parent_work)
+        uint8_t *at, uint8_t *end, Stream *io, facility_work_t *parent_work)
 {
     if (parent_work->code >= 0xC0) {
         if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("length"), at);
@@ -797,7 +795,7 @@ void xot_other_facility_init(xot_other_facility_t *self)
     memset(self, 0, sizeof *self);
 }
 
-static const uint8_t *read_facility(xot_facility_t *self, const uint8_t *at, const uint8_t *end, stream_t *io)
+static const uint8_t *read_facility(xot_facility_t *self, const uint8_t *at, const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("code"), at, (size_t)(end - at), 1);
     self->code = at[0];
@@ -874,7 +872,7 @@ static size_t settle_facility(const xot_facility_t *self, facility_work_t *work,
 }
 
 static uint8_t *write_facility(const xot_facility_t *self, facility_work_t *work, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("code"), at);
     at[0] = work->code;
@@ -929,7 +927,7 @@ void xot_facility_select_parameters(xot_facility_t *self, uint8_t which)
 }
 
 static const uint8_t *read_facilities(xot_facilities_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     self->entries_count = 0;
     for (size_t i = 0; at != end; i++) {
@@ -957,7 +955,7 @@ static void settle_facilities_entries(const xot_facilities_t *self, facilities_w
 }
 
 static uint8_t *write_facilities(const xot_facilities_t *self, facilities_work_t *work, uint8_t *at,
-        uint8_t *end, stream_t *io)
+        uint8_t *end, Stream *io)
 {
     const size_t entries_count = self->entries_count;
     if (entries_count > XOT_FACILITIES_ENTRIES_CAPACITY) {
@@ -980,7 +978,7 @@ void xot_facilities_init(xot_facilities_t *self)
     }
 }
 
-static const uint8_t *read_call(xot_call_t *self, const uint8_t *at, const uint8_t *end, stream_t *io)
+static const uint8_t *read_call(xot_call_t *self, const uint8_t *at, const uint8_t *end, Stream *io)
 {
     self->has_addresses = !self->long_format;
     if (self->has_addresses) {
@@ -1034,7 +1032,7 @@ static size_t settle_call(const xot_call_t *self, call_work_t *work, size_t at)
     return at;
 }
 
-static uint8_t *write_call(const xot_call_t *self, call_work_t *work, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_call(const xot_call_t *self, call_work_t *work, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (!work->long_format) {
         if (!self->has_addresses) return fail(io, RAILSPEC_MISMATCH, NAME("addresses"), at);
@@ -1074,7 +1072,7 @@ void xot_call_init(xot_call_t *self)
 }
 
 static const uint8_t *read_call_request(xot_call_request_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io, const xot_x25_packet_t *parent)
+        Stream *io, const xot_x25_packet_t *parent)
 {
     if (end - at < 1) return cut_off(io, NAME("identifier"), at, (size_t)(end - at), 1);
     if (at[0] != 0x0B) return fail(io, RAILSPEC_INVALID, NAME("identifier"), at);
@@ -1099,7 +1097,7 @@ static size_t settle_call_request(const xot_call_request_t *self, call_request_w
 }
 
 static uint8_t *write_call_request(const xot_call_request_t *self, call_request_work_t *work, uint8_t *at,
-        uint8_t *end, stream_t *io, const xot_x25_packet_t *parent)
+        uint8_t *end, Stream *io, const xot_x25_packet_t *parent)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("identifier"), at);
     *at = 0x0B;
@@ -1116,7 +1114,7 @@ void xot_call_request_init(xot_call_request_t *self)
 }
 
 static const uint8_t *read_call_accepted(xot_call_accepted_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io, const xot_x25_packet_t *parent)
+        Stream *io, const xot_x25_packet_t *parent)
 {
     if (end - at < 1) return cut_off(io, NAME("identifier"), at, (size_t)(end - at), 1);
     if (at[0] != 0x0F) return fail(io, RAILSPEC_INVALID, NAME("identifier"), at);
@@ -1146,7 +1144,7 @@ static size_t settle_call_accepted(const xot_call_accepted_t *self, call_accepte
 }
 
 static uint8_t *write_call_accepted(const xot_call_accepted_t *self, call_accepted_work_t *work, uint8_t *at,
-        uint8_t *end, stream_t *io, const xot_x25_packet_t *parent)
+        uint8_t *end, Stream *io, const xot_x25_packet_t *parent)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("identifier"), at);
     *at = 0x0F;
@@ -1168,7 +1166,7 @@ void xot_call_accepted_init(xot_call_accepted_t *self)
 }
 
 static const uint8_t *read_clear_request(xot_clear_request_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io, const xot_x25_packet_t *parent)
+        Stream *io, const xot_x25_packet_t *parent)
 {
     if (end - at < 1) return cut_off(io, NAME("identifier"), at, (size_t)(end - at), 1);
     if (at[0] != 0x13) return fail(io, RAILSPEC_INVALID, NAME("identifier"), at);
@@ -1212,7 +1210,7 @@ static size_t settle_clear_request(const xot_clear_request_t *self, clear_reques
 }
 
 static uint8_t *write_clear_request(const xot_clear_request_t *self, clear_request_work_t *work, uint8_t *at,
-        uint8_t *end, stream_t *io, const xot_x25_packet_t *parent)
+        uint8_t *end, Stream *io, const xot_x25_packet_t *parent)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("identifier"), at);
     *at = 0x13;
@@ -1245,7 +1243,7 @@ void xot_clear_request_init(xot_clear_request_t *self)
 }
 
 static const uint8_t *read_clear_confirmation(xot_clear_confirmation_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io, const xot_x25_packet_t *parent)
+        const uint8_t *end, Stream *io, const xot_x25_packet_t *parent)
 {
     if (end - at < 1) return cut_off(io, NAME("identifier"), at, (size_t)(end - at), 1);
     if (at[0] != 0x17) return fail(io, RAILSPEC_INVALID, NAME("identifier"), at);
@@ -1275,7 +1273,7 @@ static size_t settle_clear_confirmation(const xot_clear_confirmation_t *self, cl
 }
 
 static uint8_t *write_clear_confirmation(const xot_clear_confirmation_t *self,
-        clear_confirmation_work_t *work, uint8_t *at, uint8_t *end, stream_t *io,
+        clear_confirmation_work_t *work, uint8_t *at, uint8_t *end, Stream *io,
         const xot_x25_packet_t *parent)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("identifier"), at);
@@ -1298,7 +1296,7 @@ void xot_clear_confirmation_init(xot_clear_confirmation_t *self)
 }
 
 static const uint8_t *read_reset_request(xot_reset_request_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("identifier"), at, (size_t)(end - at), 1);
     if (at[0] != 0x1B) return fail(io, RAILSPEC_INVALID, NAME("identifier"), at);
@@ -1326,7 +1324,7 @@ static size_t settle_reset_request(const xot_reset_request_t *self, size_t at)
     return at;
 }
 
-static uint8_t *write_reset_request(const xot_reset_request_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_reset_request(const xot_reset_request_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("identifier"), at);
     *at = 0x1B;
@@ -1350,7 +1348,7 @@ void xot_reset_request_init(xot_reset_request_t *self)
     memset(self, 0, sizeof *self);
 }
 
-static const uint8_t *read_reset_confirmation(const uint8_t *at, const uint8_t *end, stream_t *io)
+static const uint8_t *read_reset_confirmation(const uint8_t *at, const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("identifier"), at, (size_t)(end - at), 1);
     if (at[0] != 0x1F) return fail(io, RAILSPEC_INVALID, NAME("identifier"), at);
@@ -1358,7 +1356,7 @@ static const uint8_t *read_reset_confirmation(const uint8_t *at, const uint8_t *
     return at;
 }
 
-static uint8_t *write_reset_confirmation(uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_reset_confirmation(uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("identifier"), at);
     *at = 0x1F;
@@ -1372,7 +1370,7 @@ void xot_reset_confirmation_init(xot_reset_confirmation_t *self)
 }
 
 static const uint8_t *read_restart_request(xot_restart_request_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("identifier"), at, (size_t)(end - at), 1);
     if (at[0] != 0xFB) return fail(io, RAILSPEC_INVALID, NAME("identifier"), at);
@@ -1401,7 +1399,7 @@ static size_t settle_restart_request(const xot_restart_request_t *self, size_t a
 }
 
 static uint8_t *write_restart_request(const xot_restart_request_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("identifier"), at);
     *at = 0xFB;
@@ -1425,7 +1423,7 @@ void xot_restart_request_init(xot_restart_request_t *self)
     memset(self, 0, sizeof *self);
 }
 
-static const uint8_t *read_restart_confirmation(const uint8_t *at, const uint8_t *end, stream_t *io)
+static const uint8_t *read_restart_confirmation(const uint8_t *at, const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("identifier"), at, (size_t)(end - at), 1);
     if (at[0] != 0xFF) return fail(io, RAILSPEC_INVALID, NAME("identifier"), at);
@@ -1433,7 +1431,7 @@ static const uint8_t *read_restart_confirmation(const uint8_t *at, const uint8_t
     return at;
 }
 
-static uint8_t *write_restart_confirmation(uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_restart_confirmation(uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("identifier"), at);
     *at = 0xFF;
@@ -1446,8 +1444,7 @@ void xot_restart_confirmation_init(xot_restart_confirmation_t *self)
     memset(self, 0, sizeof *self);
 }
 
-static const uint8_t *read_interrupt(xot_interrupt_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+static const uint8_t *read_interrupt(xot_interrupt_t *self, const uint8_t *at, const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("identifier"), at, (size_t)(end - at), 1);
     if (at[0] != 0x23) return fail(io, RAILSPEC_INVALID, NAME("identifier"), at);
@@ -1464,7 +1461,7 @@ static size_t settle_interrupt(const xot_interrupt_t *self, size_t at)
     return at;
 }
 
-static uint8_t *write_interrupt(const xot_interrupt_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_interrupt(const xot_interrupt_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("identifier"), at);
     *at = 0x23;
@@ -1482,7 +1479,7 @@ void xot_interrupt_init(xot_interrupt_t *self)
     memset(self, 0, sizeof *self);
 }
 
-static const uint8_t *read_interrupt_confirmation(const uint8_t *at, const uint8_t *end, stream_t *io)
+static const uint8_t *read_interrupt_confirmation(const uint8_t *at, const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("identifier"), at, (size_t)(end - at), 1);
     if (at[0] != 0x27) return fail(io, RAILSPEC_INVALID, NAME("identifier"), at);
@@ -1490,7 +1487,7 @@ static const uint8_t *read_interrupt_confirmation(const uint8_t *at, const uint8
     return at;
 }
 
-static uint8_t *write_interrupt_confirmation(uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_interrupt_confirmation(uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("identifier"), at);
     *at = 0x27;
@@ -1504,7 +1501,7 @@ void xot_interrupt_confirmation_init(xot_interrupt_confirmation_t *self)
 }
 
 static const uint8_t *read_diagnostic_report(xot_diagnostic_report_t *self, const uint8_t *at,
-        const uint8_t *end, stream_t *io)
+        const uint8_t *end, Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("identifier"), at, (size_t)(end - at), 1);
     if (at[0] != 0xF1) return fail(io, RAILSPEC_INVALID, NAME("identifier"), at);
@@ -1525,7 +1522,7 @@ static size_t settle_diagnostic_report(const xot_diagnostic_report_t *self, size
 }
 
 static uint8_t *write_diagnostic_report(const xot_diagnostic_report_t *self, uint8_t *at, uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("identifier"), at);
     *at = 0xF1;
@@ -1547,7 +1544,7 @@ void xot_diagnostic_report_init(xot_diagnostic_report_t *self)
 }
 
 static const uint8_t *read_other_packet(xot_other_packet_t *self, const uint8_t *at, const uint8_t *end,
-        stream_t *io)
+        Stream *io)
 {
     if (end - at < 1) return cut_off(io, NAME("packet_type"), at, (size_t)(end - at), 1);
     self->packet_type = at[0];
@@ -1564,7 +1561,7 @@ static size_t settle_other_packet(const xot_other_packet_t *self, size_t at)
     return at;
 }
 
-static uint8_t *write_other_packet(const xot_other_packet_t *self, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_other_packet(const xot_other_packet_t *self, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 1) return fail(io, RAILSPEC_MISMATCH, NAME("packet_type"), at);
     at[0] = self->packet_type;
@@ -1623,7 +1620,7 @@ static inline uint8_t case_of_x25_packet_body(uint16_t key)
 }
 
 static const uint8_t *read_x25_packet(xot_x25_packet_t *self, const uint8_t *at, const uint8_t *end,
-        const uint8_t *start, stream_t *io)
+        const uint8_t *start, Stream *io)
 {
     self->has_kind = false;
     if (end - at < 2) return cut_off_run(io, NAME("q\0d\0modulo\0channel"), "\1\1\2", at, end, 2);
@@ -1801,7 +1798,7 @@ static size_t settle_x25_packet(const xot_x25_packet_t *self, x25_packet_work_t 
 }
 
 static uint8_t *write_x25_packet(const xot_x25_packet_t *self, x25_packet_work_t *work, uint8_t *at,
-        uint8_t *end, uint8_t *start, stream_t *io)
+        uint8_t *end, uint8_t *start, Stream *io)
 {
     if (end - at < 2) return fail(io, RAILSPEC_MISMATCH, NAME("q"), at);
     if (self->modulo > 3) return fail(io, RAILSPEC_OUT_OF_RANGE, NAME("modulo"), at);
@@ -1952,7 +1949,7 @@ void xot_x25_packet_select_body(xot_x25_packet_t *self, uint8_t which)
     }
 }
 
-static const uint8_t *read_xot(xot_t *self, const uint8_t *at, const uint8_t *end, stream_t *io)
+static const uint8_t *read_xot(xot_t *self, const uint8_t *at, const uint8_t *end, Stream *io)
 {
     if (end - at < 2) return cut_off(io, NAME("version"), at, (size_t)(end - at), 2);
     self->version = load_be16(at);
@@ -1992,7 +1989,7 @@ static size_t settle_xot(const xot_t *self, xot_work_t *work, size_t at)
     return at;
 }
 
-static uint8_t *write_xot(const xot_t *self, xot_work_t *work, uint8_t *at, uint8_t *end, stream_t *io)
+static uint8_t *write_xot(const xot_t *self, xot_work_t *work, uint8_t *at, uint8_t *end, Stream *io)
 {
     if (end - at < 2) return fail(io, RAILSPEC_MISMATCH, NAME("version"), at);
     store_be16(at, self->version);
@@ -2025,7 +2022,7 @@ void xot_init(xot_t *self)
 
 ptrdiff_t xot_parse(xot_t *self, const uint8_t *data, size_t size, railspec_fault_t *fault)
 {
-    stream_t io = new_stream();
+    Stream io = new_stream();
     const uint8_t *at, nothing = 0;
     if (!data) data = &nothing, size = 0;
     size = at_most(size, MAX_MESSAGE);
@@ -2035,7 +2032,7 @@ ptrdiff_t xot_parse(xot_t *self, const uint8_t *data, size_t size, railspec_faul
 
 ptrdiff_t xot_build(const xot_t *self, uint8_t *buffer, size_t size, railspec_fault_t *fault)
 {
-    stream_t io = new_stream();
+    Stream io = new_stream();
     uint8_t *at, nothing = 0;
     size_t needed;
     xot_work_t work;

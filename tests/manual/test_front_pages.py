@@ -64,7 +64,9 @@ def test_each_example_prints_what_the_page_shows(page, count, railspec, tmp_path
 
     for name, language, text in blocks(f"docs/{page}"):
         if language == "console":
-            for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", text.replace("\n\n", "\n"), re.MULTILINE):
+            for command, shown in re.findall(
+                r"^\$ (.*)\n((?:[^$].*\n)*)", text.replace("\n\n", "\n"), re.MULTILINE
+            ):
                 # Notes go to standard error, and so have no place among the other lines.
                 found = sorted(printed(command).splitlines())
                 assert found == sorted(shown.splitlines()) or (shown == "...\n" and "written" in found[0])

@@ -57,8 +57,7 @@ def render(spec: m.Spec) -> dict[str, str]:
             "source.c",
             support=support,
             body=body,
-            bits_type=_bits_type(members)
-            * any("bits_t " in each.replace("railspec_bits_t", "") for each in support),
+            bits_type=_bits_type(members) * ("Bits" in c.names_in("".join(support))),
         ),
     }
 

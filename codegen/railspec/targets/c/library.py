@@ -29,7 +29,7 @@ def definitions() -> list[tuple[str, set[str], set[str]]]:
 
 def names() -> frozenset[str]:
     return frozenset(name for _, defined, _ in definitions() for name in defined) | {
-        "bits_t",
+        "Bits",
         "memcpy",
         "memcmp",
         "memset",

@@ -36,7 +36,7 @@ class Passing(Steps):
             "self": f"{'const ' * self.builds}{members.types[struct.key]} *",
             "work": f"{self.work_type(struct.key)} *",
             **dict.fromkeys(("at", "end", "start"), self.pointer),
-            "io": "stream_t *",
+            "io": "Stream *",
             "little": "bool",
         }
         self.passed = set()

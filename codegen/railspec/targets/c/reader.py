@@ -89,7 +89,7 @@ class Reader(Passing):
         self.members.define(reader.code)
         aside = self.code.local("aside")
         call = self.call(reader.code.name, self.own, {"io": f"&{aside}"})
-        self.code.add(*[f"stream_t {aside} = new_stream();"] * ("io" in reader.code.parameters))
+        self.code.add(*[f"Stream {aside} = new_stream();"] * ("io" in reader.code.parameters))
         self.code.add(f"self->{self.stored(field).has} = {call} != NULL;")
 
     def finished_instance(self, place: Place, field: m.Field) -> Value | None:
@@ -223,10 +223,10 @@ class Reader(Passing):
 
     def _loosebits(self, step: s.LooseBits) -> None:
         last = self.code.constant("const uint8_t *", "last", "at - (io->left > 0)")
-        bits = self.code.variable("bits_t", "bits")
+        bits = self.code.variable("Bits", "bits")
         how = f"{step.layout.width}, {boolean(step.layout.order == 'le')}, &{bits}"
         self.code.add(f"if (!(at = read_bits(io, {self.name()}, at, end, {how}))) return NULL;")
-        self._set_bits(step.field, bits, "bits_t")
+        self._set_bits(step.field, bits, "Bits")
         self.then(step.then, "at", last)
         self.may_be_begun = True
 
@@ -381,7 +381,7 @@ class Reader(Passing):
                 self.turn(step, plain, "at", size)
         else:
             whole, sink = self.whole_size(step), self.code.local("sink")
-            self.code.add(f"sink_t {sink} = new_sink({plain}, NULL, {capacity});")
+            self.code.add(f"Sink {sink} = new_sink({plain}, NULL, {capacity});")
             self.guard(flag(f"!{process.own_name}_decode(&{sink}, at, {sent}, {whole})"), "INVALID")
             self.guard(flag(f"{sink}.differs"), "TOO_MANY")
             self.code.add(f"{self.member(field, 'wire')} = bytes_at(at, {sent});")

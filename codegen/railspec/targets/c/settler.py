@@ -311,7 +311,7 @@ class Settler(Filler):
             call = self.call(
                 name, child, {"at": first, "start": first, "end": stop, "io": f"&{aside}", "little": "false"}
             )
-            self.code.add(*[f"stream_t {aside} = new_stream();"] * (shares or f"&{aside}" in call))
+            self.code.add(*[f"Stream {aside} = new_stream();"] * (shares or f"&{aside}" in call))
             used = self.code.constant("uint8_t *", "used", call)
             self.guard(flag(f"!{used}"), "MISMATCH")
             self.code.add(

@@ -200,7 +200,7 @@ class Writer(Passing):
         self._derive(step.field)
         self._in_range(step.field, m.IntType(0, 2**step.layout.width - 1))
         last = self.code.constant("const uint8_t *", "last", "at - (io->left > 0)")
-        how = f"{step.layout.width}, {boolean(step.layout.order == 'le')}, (bits_t){self._given(step.field)}"
+        how = f"{step.layout.width}, {boolean(step.layout.order == 'le')}, (Bits){self._given(step.field)}"
         self.code.add(f"if (!(at = write_bits(io, {self.name()}, at, end, {how}))) return NULL;")
         self.then(step.then, "at", last)
         self.may_be_begun = True

@@ -33,15 +33,15 @@ typedef struct {
     int8_t kind;
     uint8_t left, low; /* Of the last byte, so many bits are unread, above so many lower ones. */
     uint8_t pass;
-} stream_t;
+} Stream;
 
-static inline stream_t new_stream(void)
+static inline Stream new_stream(void)
 {
-    const stream_t io = {NULL, NULL, 0, 0, 0, 0, 0, 0};
+    const Stream io = {NULL, NULL, 0, 0, 0, 0, 0, 0};
     return io;
 }
 
-static uint8_t *fail(stream_t *io, int8_t kind, const char *field, const uint8_t *at)
+static uint8_t *fail(Stream *io, int8_t kind, const char *field, const uint8_t *at)
 {
     io->kind = kind;
     io->field = field;
@@ -50,7 +50,7 @@ static uint8_t *fail(stream_t *io, int8_t kind, const char *field, const uint8_t
 }
 
 /* For a fault within `content`, which lies at `at`, or is made from the bytes there. More data cannot mend it. */
-static uint8_t *fail_within(stream_t *io, const uint8_t *content, const uint8_t *at)
+static uint8_t *fail_within(Stream *io, const uint8_t *content, const uint8_t *at)
 {
     io->shift += (size_t)(io->at - content);
     io->at = at;
@@ -59,12 +59,12 @@ static uint8_t *fail_within(stream_t *io, const uint8_t *content, const uint8_t 
 }
 
 /* For a fault of a value as a whole. */
-static void name_fault(stream_t *io, const char *field)
+static void name_fault(Stream *io, const char *field)
 {
     if (io->field && !*io->field) io->field = field;
 }
 
-static uint8_t *cut_off(stream_t *io, const char *field, const uint8_t *at, size_t size, uint32_t needed)
+static uint8_t *cut_off(Stream *io, const char *field, const uint8_t *at, size_t size, uint32_t needed)
 {
     io->missing = (size_t)(needed - size < MAX_MESSAGE ? needed - size : MAX_MESSAGE);
     return fail(io, RAILSPEC_CUT_OFF, field, at);
@@ -76,7 +76,7 @@ static inline uint32_t at_most_32(uint64_t size)
 }
 
 /* `fields` follow each other in one string, and all but the last have a width in bits. */
-static uint8_t *cut_off_run(stream_t *io, const char *fields, const char *widths, const uint8_t *at,
+static uint8_t *cut_off_run(Stream *io, const char *fields, const char *widths, const uint8_t *at,
         const uint8_t *end, uint32_t needed)
 {
     const size_t size = (size_t)(end - at);
@@ -88,19 +88,19 @@ static uint8_t *cut_off_run(stream_t *io, const char *fields, const char *widths
     return cut_off(io, fields, at + bit / 8, size, needed);
 }
 
-static uint8_t *cut_off_list(stream_t *io, const char *field, const uint8_t *at, const uint8_t *end, uint8_t item)
+static uint8_t *cut_off_list(Stream *io, const char *field, const uint8_t *at, const uint8_t *end, uint8_t item)
 {
     const size_t odd = (size_t)(end - at) % item;
     return cut_off(io, field, end - odd, odd, item);
 }
 
-static uint8_t *no_room(stream_t *io, const uint8_t *buffer, size_t needed, size_t size)
+static uint8_t *no_room(Stream *io, const uint8_t *buffer, size_t needed, size_t size)
 {
     io->missing = needed > size ? needed - size : 0;
     return fail(io, RAILSPEC_NO_ROOM, NAME(""), buffer);
 }
 
-static inline ptrdiff_t result(const stream_t *io, const uint8_t *at, const uint8_t *start, railspec_fault_t *fault)
+static inline ptrdiff_t result(const Stream *io, const uint8_t *at, const uint8_t *start, railspec_fault_t *fault)
 {
     if (at) return at - start;
     if (fault) {
@@ -119,7 +119,7 @@ enum {
     SECOND_PASS
 };
 
-static inline bool must_wait(stream_t *io)
+static inline bool must_wait(Stream *io)
 {
     if (io->pass == SECOND_PASS) return false;
     io->pass = WAITING;

@@ -35,15 +35,15 @@ typedef struct {
     const uint8_t *expected;
     size_t size, room;
     bool differs;
-} sink_t;
+} Sink;
 
-static inline sink_t new_sink(uint8_t *out, const uint8_t *expected, size_t room)
+static inline Sink new_sink(uint8_t *out, const uint8_t *expected, size_t room)
 {
-    const sink_t sink = {out, expected, 0, room, false};
+    const Sink sink = {out, expected, 0, room, false};
     return sink;
 }
 
-static inline void emit(sink_t *sink, uint8_t byte)
+static inline void emit(Sink *sink, uint8_t byte)
 {
     if (sink->size >= sink->room) sink->differs = true;
     else if (sink->out) sink->out[sink->size] = byte;
@@ -51,13 +51,13 @@ static inline void emit(sink_t *sink, uint8_t byte)
     sink->size++;
 }
 
-typedef bool coder_t(sink_t *sink, const uint8_t *data, size_t size, size_t whole);
+typedef bool Coder(Sink *sink, const uint8_t *data, size_t size, size_t whole);
 
 /* Another sender may spell the same bytes otherwise. What was read is sent again, if it still means them. */
-static inline size_t stuff(coder_t *encode, coder_t *decode, uint8_t *out, size_t room, const uint8_t *plain,
+static inline size_t stuff(Coder *encode, Coder *decode, uint8_t *out, size_t room, const uint8_t *plain,
         size_t size, railspec_bytes_t read, size_t whole)
 {
-    sink_t sink = new_sink(NULL, plain, size);
+    Sink sink = new_sink(NULL, plain, size);
     if (read.data && decode(&sink, read.data, read.size, whole) && !sink.differs && sink.size == size) {
         if (out && read.size <= room) memcpy(out, read.data, read.size);
         return read.size;
@@ -68,7 +68,7 @@ static inline size_t stuff(coder_t *encode, coder_t *decode, uint8_t *out, size_
 }
 
 /* RFC 1055. */
-static bool slip_decode(sink_t *sink, const uint8_t *data, size_t size, size_t whole)
+static bool slip_decode(Sink *sink, const uint8_t *data, size_t size, size_t whole)
 {
     (void)whole;
     for (size_t i = 0; i < size; i++) {
@@ -79,7 +79,7 @@ static bool slip_decode(sink_t *sink, const uint8_t *data, size_t size, size_t w
     return true;
 }
 
-static bool slip_encode(sink_t *sink, const uint8_t *data, size_t size, size_t whole)
+static bool slip_encode(Sink *sink, const uint8_t *data, size_t size, size_t whole)
 {
     (void)whole;
     for (size_t i = 0; i < size; i++) {
@@ -90,7 +90,7 @@ static bool slip_encode(sink_t *sink, const uint8_t *data, size_t size, size_t w
 }
 
 /* RFC 1662. Any byte may come escaped. */
-static bool hdlc_decode(sink_t *sink, const uint8_t *data, size_t size, size_t whole)
+static bool hdlc_decode(Sink *sink, const uint8_t *data, size_t size, size_t whole)
 {
     (void)whole;
     for (size_t i = 0; i < size; i++) {
@@ -101,7 +101,7 @@ static bool hdlc_decode(sink_t *sink, const uint8_t *data, size_t size, size_t w
     return true;
 }
 
-static bool hdlc_encode(sink_t *sink, const uint8_t *data, size_t size, size_t whole)
+static bool hdlc_encode(Sink *sink, const uint8_t *data, size_t size, size_t whole)
 {
     (void)whole;
     for (size_t i = 0; i < size; i++) {
@@ -113,7 +113,7 @@ static bool hdlc_encode(sink_t *sink, const uint8_t *data, size_t size, size_t w
 }
 
 /* Each block is its size, and up to 254 bytes. All but a full or last one stand for a zero too. */
-static bool cobs_decode(sink_t *sink, const uint8_t *data, size_t size, size_t whole)
+static bool cobs_decode(Sink *sink, const uint8_t *data, size_t size, size_t whole)
 {
     (void)whole;
     if (size > 0 && memchr(data, 0, size)) return false;
@@ -127,7 +127,7 @@ static bool cobs_decode(sink_t *sink, const uint8_t *data, size_t size, size_t w
     return true;
 }
 
-static bool cobs_encode(sink_t *sink, const uint8_t *data, size_t size, size_t whole)
+static bool cobs_encode(Sink *sink, const uint8_t *data, size_t size, size_t whole)
 {
     (void)whole;
     for (size_t i = 0;;) {
@@ -141,13 +141,13 @@ static bool cobs_encode(sink_t *sink, const uint8_t *data, size_t size, size_t w
 }
 
 /* Of `whole` bytes, the zeros at the end are not sent. The first byte always is. */
-static bool trim_zeros_decode(sink_t *sink, const uint8_t *data, size_t size, size_t whole)
+static bool trim_zeros_decode(Sink *sink, const uint8_t *data, size_t size, size_t whole)
 {
     for (size_t i = 0; i < size || i < whole; i++) emit(sink, i < size ? data[i] : 0);
     return true;
 }
 
-static bool trim_zeros_encode(sink_t *sink, const uint8_t *data, size_t size, size_t whole)
+static bool trim_zeros_encode(Sink *sink, const uint8_t *data, size_t size, size_t whole)
 {
     while (size <= whole && size > 1 && data[size - 1] == 0) size--;
     for (size_t i = 0; i < size; i++) emit(sink, data[i]);
