@@ -152,8 +152,15 @@ def test_without_a_socket_a_package_has_no_route():
         layers.Abus().route()
 
 
-def test_the_manual(port):
-    examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs/roles/abus.md").read_text("utf-8"), re.DOTALL)
-    assert len(examples) == 2
-    for example in examples:
-        exec(example, {"port": port})
+def test_the_manual(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page = (ROOT / "docs/protocols/abus.md").read_text("utf-8")
+    play, *commands = re.findall(r"^railspec (abus .*)", page, re.MULTILINE)
+    examples = re.findall(r"```python\n(from .*?)```", page, re.DOTALL)
+    assert (len(commands), len(examples)) == (3, 2)
+    with playing(*play.removeprefix("abus play pty").split()) as name:
+        for command in commands:
+            # A scan waits out its timeout at each empty address.
+            assert main([*command.replace("/dev/pts/4", name).split(), "--timeout", "1s"]) == 0
+        for example in examples:
+            exec(example, {"port": name})

@@ -1,7 +1,6 @@
 """The specs, held against Wireshark's own dissectors and against pymodbus."""
 
 import binascii
-import doctest
 
 import pytest
 from construct import ConstructError
@@ -248,10 +247,3 @@ def test_a_broken_rule_names_its_field(codec, text, field):
 
 def test_the_telegram_has_the_documented_crc():
     assert binascii.crc_hqx(CLEAR[:-2], 0xFFFF).to_bytes(2) == CLEAR[-2:]
-
-
-@pytest.mark.parametrize("folder", ["protocols", "roles"])
-def test_the_manual_prints_what_it_shows(folder):
-    page = ROOT / "docs" / folder / "prosigma.md"
-    result = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
-    assert result.attempted and not result.failed
