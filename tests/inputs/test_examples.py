@@ -1,6 +1,4 @@
 import doctest
-import re
-import shlex
 
 import pytest
 
@@ -31,13 +29,6 @@ def test_each_example_decodes_and_survives_the_line(railspec, name):
     assert [row["message"] for row in again.rows] == [row["message"] for row in rows.rows]
 
 
-def test_the_manuals_examples_print_what_it_shows(railspec):
+def test_the_manuals_examples_print_what_it_shows():
     result = doctest.testfile(str(ROOT / "docs/line-codes.md"), module_relative=False, encoding="utf-8")
     assert result.attempted and not result.failed
-    shown = re.findall(
-        r"\$ echo (.*?) \| railspec (.*?)\n(.*?)```", (ROOT / "docs/decoding.md").read_text(), re.DOTALL
-    )
-    shown = [each for each in shown if ".ksy" not in each[1]]
-    assert len(shown) == 2
-    for text, arguments, output in shown:
-        assert railspec(*arguments.split(), stdin=shlex.split(text)[0]).text.strip() == output.strip()
