@@ -33,8 +33,12 @@ def test_the_example_installs_simulates_runs_over_udp_and_audits(tmp_path):
     commands = 0
     with ExitStack() as stack:
         for name, language, text in BLOCK.findall(page):
-            if language != "console":
+            if name:
                 (tmp_path / name).write_text(text, "utf-8")
+                continue
+            if language == "python":
+                rules = (ROOT / example / "doorbus" / "rules.py").read_text("utf-8")
+                assert " ".join(text.split()) in " ".join(rules.split())
                 continue
             for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", text, re.MULTILINE):
                 if command.endswith("&"):
