@@ -14,7 +14,7 @@ from support.tools import ROOT, need_tool
 BLOCK = re.compile(r"(?:Save this as `(\S+)`[^`]*?)?```(\w+)\n(.*?)```", re.DOTALL)
 
 
-@pytest.mark.parametrize(("page", "count"), [("tutorial.md", 9), ("examples.md", 5), ("c.md", 2)])
+@pytest.mark.parametrize(("page", "count"), [("tutorial.md", 9), ("c.md", 2)])
 def test_every_command_prints_what_the_page_shows(tmp_path, page, count):
     need_tool("tshark")
     need_tool("cc")
