@@ -25,7 +25,7 @@ SHOWN_PORT = "/dev/pts/4"
 
 
 def _check(shown, printed):
-    assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), printed
+    assert doctest.OutputChecker().check_output(shown.rstrip(), printed.rstrip(), doctest.ELLIPSIS), printed
 
 
 def _run(command, railspec):
