@@ -1,4 +1,4 @@
-"""The pages of the five systems, and those on their machines, simulation and lines."""
+"""The pages of the five systems, and those on simulation, line codes and radio."""
 
 import doctest
 import re
@@ -14,13 +14,13 @@ SAVED = re.compile(r"Save this as `(\S+)`[^`]*```\w+\n(.*?)```", re.DOTALL)
 STEP = re.compile(r"^\$ (railspec .*)\n((?:(?!\$|```).*\n)*)", re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", SYSTEMS)
+@pytest.mark.parametrize("page", [*SYSTEMS, "simulation.md"])
 def test_the_python_prints_what_the_page_shows(page):
     result = doctest.testfile(str(ROOT / "docs" / page), module_relative=False, encoding="utf-8")
     assert result.attempted and not result.failed
 
 
-@pytest.mark.parametrize("page", SYSTEMS)
+@pytest.mark.parametrize("page", [*SYSTEMS, "simulation.md", "line-codes.md", "radio.md"])
 def test_the_commands_print_what_the_page_shows(page, railspec, tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)
@@ -34,7 +34,8 @@ def test_the_commands_print_what_the_page_shows(page, railspec, tmp_path, monkey
         output = b""
         for command in pipeline.split(" | "):
             done = railspec(*shlex.split(command)[1:], stdin=output)
-            assert done.status == 0 or (done.status == 1 and "audit" in command), done.errors
+            shows_a_fault = re.search(r"^  ! |^[1-9]\d* breach", shown, re.MULTILINE)
+            assert done.status == (1 if shows_a_fault else 0), done.errors
             output = done.output
         if target:
             Path(target).write_bytes(output)

@@ -2,7 +2,6 @@
 
 import os
 import re
-import shlex
 import subprocess
 import sys
 import zipfile
@@ -163,13 +162,6 @@ def test_an_audit_of_nothing_is_no_pass(tmp_path, capsys):
 
 def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)
-
-
-def test_the_manual_of_simulation(simulate):
-    assert simulate(blocks("simulation.md", "yaml")[0])[0] == 0
-    commands = [row.partition(">")[0] for row in blocks("simulation.md", "sh")[0].splitlines()]
-    assert [main(shlex.split(row, comments=True)[1:]) for row in commands] == [0, 0, 1, 0, 0]
-    exec(blocks("simulation.md", "python")[0], {})
 
 
 def test_the_manual_of_machines(tmp_path, monkeypatch):
