@@ -197,3 +197,10 @@ def test_a_stray_quote_costs_only_its_row():
     rows = [f'1,"open,{REQUEST.hex()}', f"2,b,{REPLY.hex()}", f'3,"c",{REPLY.hex()}']
     records = read("\n".join(["time,note,data", *rows]), "abus")
     assert [record.fault or record.data for record in records] == [Fault.UNREADABLE, REPLY, REPLY]
+
+
+def test_a_few_bytes_that_are_also_hex_get_a_note(railspec, tmp_path):
+    (spec := tmp_path / "one.ksy").write_text("meta: {id: one}\nseq: [{id: a, type: u1}]")
+    done = railspec("decode", "-p", spec, "--json", stdin="7b")
+    assert [row["message"]["a"] for row in done.rows] == [0x37, 0x62]
+    assert "give --from hex" in done.errors

@@ -35,6 +35,8 @@ def source_records(source: Source, protocol: Protocol | None) -> Iterator[Record
     if form == "hex" and source.text is None:
         raise InputFault("the input is binary, not hex text: try --from raw")
     if form is None and _is_text_by_chance(source, protocol):
+        if re.fullmatch("(?:[0-9a-fA-F]{2})+", source.text or ""):
+            source.options.notify("reading this as raw bytes; if it is hex, give --from hex")
         source.text = None
     if protocol.line_code:
         return protocol.line_code.records(source, protocol)
