@@ -1,6 +1,8 @@
 """The same values where `int` has 16 bits, and on a big-endian machine."""
 
 from collections import Counter
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from random import Random
 
@@ -15,16 +17,16 @@ from support.messages import bundled_codec, bundled_model, example_messages
 
 @pytest.fixture
 def machine(request, tmp_path):
-    if request.param == "mips":
-        return lambda spec: BigEndian(spec, tmp_path)
-    return lambda spec: Avr(spec, tmp_path, request.getfixturevalue("board"))
+    """Stops its emulators even if the test fails, since an AVR never ends by itself."""
+    start = BigEndian if request.param == "mips" else partial(Avr, board=request.getfixturevalue("board"))
+    with ExitStack() as stack:
+        yield lambda spec: stack.enter_context(start(spec, tmp_path))
 
 
 def check(program, Value, samples):
     counts, random = Counter(), Random(0)
-    with program:
-        for data in samples + [mutated(each, random) for each in samples[::3]]:
-            assert reading_difference(program, Value, data, counts) is None, data.hex()
+    for data in samples + [mutated(each, random) for each in samples[::3]]:
+        assert reading_difference(program, Value, data, counts) is None, data.hex()
     assert counts["read"] > len(samples) / 2 and counts["faults"]
 
 
