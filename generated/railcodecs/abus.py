@@ -25,7 +25,7 @@ from ._support.shapes import Member, Shape
 from ._support.showing import show
 from ._support.switches import ANY, Case, Switch
 from ._support.values import AUTO, Value
-from ._support.writing import Run
+from ._support.writing import FixedFields
 
 __all__ = [
     "Abus",
@@ -1425,7 +1425,7 @@ class _Build(Bits, Guessing):
 
 
 _KIND_NAMES = Names(Kind)
-_ABUS_DESTINATION = Run(">BBB", "destination", "sender", "package_type")
+_ABUS_DESTINATION = FixedFields(">BBB", "destination", "sender", "package_type")
 _KIND_ELEMENT_STATUS_REQUEST = Kind.ELEMENT_STATUS_REQUEST
 _KIND_CONTROLLER_STATUS_REQUEST = Kind.CONTROLLER_STATUS_REQUEST
 _KIND_MOVEMENT_AUTHORITY = Kind.MOVEMENT_AUTHORITY
@@ -1450,10 +1450,10 @@ _KIND_FEC_POINT_REPLY = Kind.FEC_POINT_REPLY
 _KIND_FEC_POSITION_REPORT = Kind.FEC_POSITION_REPORT
 _KIND_FEC_MOVEMENT_AUTHORITY_REPLY = Kind.FEC_MOVEMENT_AUTHORITY_REPLY
 _KIND_FEC_UPTIME = Kind.FEC_UPTIME
-_ELEMENT_STATUS_ELEMENT_COUNT = Run(">B", "element_count")
-_CONTROLLER_STATUS_UPTIME_MS = Run("<IB", "uptime_ms", "element_count")
-_CONTROLLER_STATUS_MAX_ELEMENTS = Run(">BBBB", "max_elements", "u_devices", "l_devices", "p_devices")
-_CONTROLLER_STATUS_UPTIME_MS_2 = Run(
+_ELEMENT_STATUS_ELEMENT_COUNT = FixedFields(">B", "element_count")
+_CONTROLLER_STATUS_UPTIME_MS = FixedFields("<IB", "uptime_ms", "element_count")
+_CONTROLLER_STATUS_MAX_ELEMENTS = FixedFields(">BBBB", "max_elements", "u_devices", "l_devices", "p_devices")
+_CONTROLLER_STATUS_UPTIME_MS_2 = FixedFields(
     "<IBBBBB",
     "uptime_ms",
     "element_count",
@@ -1462,9 +1462,9 @@ _CONTROLLER_STATUS_UPTIME_MS_2 = Run(
     "l_devices",
     "p_devices",
 )
-_MOVEMENT_AUTHORITY_TRAIN_ID = Run("<BB5shB", "train_id", "mode", "balise", "distance", "speed")
+_MOVEMENT_AUTHORITY_TRAIN_ID = FixedFields("<BB5shB", "train_id", "mode", "balise", "distance", "speed")
 _MODE_NAMES = Names(Mode)
-_POSITION_REPORT_RESERVED = Run(
+_POSITION_REPORT_RESERVED = FixedFields(
     "<BB5shBBB",
     {"reserved": 7, "valid": 1},
     "train_id",
@@ -1475,21 +1475,21 @@ _POSITION_REPORT_RESERVED = Run(
     "remote_mode",
 )
 _DIRECTION_NAMES = Names(Direction)
-_ELEMENT_ORDER_ELEMENT = Run(">BB", "element", "order")
+_ELEMENT_ORDER_ELEMENT = FixedFields(">BB", "element", "order")
 _ORDER_NAMES = Names(Order)
-_CONFIGURE_COMMAND = Run(">BBBB", "command", "element_type", "device", "minor_device")
+_CONFIGURE_COMMAND = FixedFields(">BBBB", "command", "element_type", "device", "minor_device")
 _COMMAND_NAMES = Names(Command)
 _ELEMENT_TYPE_NAMES = Names(ElementType)
-_CONFIGURE_REPLY_RESULT = Run(">B", "result")
+_CONFIGURE_REPLY_RESULT = FixedFields(">B", "result")
 _RESULT_NAMES = Names(Result)
-_FEC_STATUS_RESERVED = Run(
+_FEC_STATUS_RESERVED = FixedFields(
     ">BB",
     {"reserved": 4, "level_crossing": 2, "signal_u": 1, "signal_i": 1},
     "byte_4",
 )
-_FEC_SIGNAL_COMMAND_BYTE_3 = Run(">B", "byte_3")
-_FEC_POSITION_REQUEST_TRAIN_ID = Run(">B", "train_id")
-_FEC_POSITION_REPORT_BALISE = Run(
+_FEC_SIGNAL_COMMAND_BYTE_3 = FixedFields(">B", "byte_3")
+_FEC_POSITION_REQUEST_TRAIN_ID = FixedFields(">B", "train_id")
+_FEC_POSITION_REPORT_BALISE = FixedFields(
     "<5shBBBh",
     "balise",
     "distance",
@@ -1498,8 +1498,8 @@ _FEC_POSITION_REPORT_BALISE = Run(
     {"reserved": 7, "valid": 1},
     "word_13",
 )
-_FEC_MOVEMENT_AUTHORITY_TRAIN_ID = Run("<B5shB", "train_id", "balise", "distance", "speed")
-_FEC_UPTIME_UPTIME_MS = Run("<I", "uptime_ms")
+_FEC_MOVEMENT_AUTHORITY_TRAIN_ID = FixedFields("<B5shB", "train_id", "balise", "distance", "speed")
+_FEC_UPTIME_UPTIME_MS = FixedFields("<I", "uptime_ms")
 
 _ABUS_PAYLOAD_CASES = Switch(
     "payload",

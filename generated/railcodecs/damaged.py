@@ -18,7 +18,7 @@ from ._support.keeping import Keeping
 from ._support.reading import PARSED, Stream, need
 from ._support.shapes import Member, Shape
 from ._support.values import AUTO
-from ._support.writing import Run
+from ._support.writing import FixedFields
 
 __all__ = ["Damaged", "FaultKind"]
 
@@ -145,9 +145,9 @@ class Damaged(Keeping):
 
 _Build = Fitting
 
-_DAMAGED_FAULT = Run(">BB", "fault", "protocol_length")
+_DAMAGED_FAULT = FixedFields(">BB", "fault", "protocol_length")
 _FAULT_KIND_NAMES = Names(FaultKind)
-_DAMAGED_REASON_LENGTH = Run(">H", "reason_length")
+_DAMAGED_REASON_LENGTH = FixedFields(">H", "reason_length")
 
 Damaged._shape = Shape(
     Damaged,

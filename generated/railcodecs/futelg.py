@@ -24,7 +24,7 @@ from ._support.shapes import Member, Shape
 from ._support.showing import show
 from ._support.switches import ANY, Case, Switch
 from ._support.values import AUTO, Value
-from ._support.writing import Run
+from ._support.writing import FixedFields
 
 __all__ = [
     "AuthenticationChallenge",
@@ -3545,12 +3545,12 @@ class _Build(Bits, Guessing):
     pass
 
 
-_FUTELG_RESERVED = Run(">B", {"reserved": 2, "opcode": 6})
+_FUTELG_RESERVED = FixedFields(">B", {"reserved": 2, "opcode": 6})
 _OPCODE_NAMES = Names(Opcode)
 _OPCODE_NUG_R = Opcode.NUG_R
 _OPCODE_UWK_R = Opcode.UWK_R
 _OPCODE_EM_R = Opcode.EM_R
-_REGISTRATION_RESERVED1 = Run(
+_REGISTRATION_RESERVED1 = FixedFields(
     ">BHBBBH",
     {
         "reserved1": 1,
@@ -3566,7 +3566,7 @@ _REGISTRATION_RESERVED1 = Run(
     {"subscriber_country": 3, "subscriber_exchange": 5},
     {"subscriber_number": 16},
 )
-_CALL_TRANSFER_SPECIAL_CALL = Run(
+_CALL_TRANSFER_SPECIAL_CALL = FixedFields(
     ">BHBBBH",
     {
         "special_call": 1,
@@ -3582,7 +3582,7 @@ _CALL_TRANSFER_SPECIAL_CALL = Run(
     {"subscriber_country": 3, "subscriber_exchange": 5},
     {"subscriber_number": 16},
 )
-_PHONE_REQUEST_RESERVED1 = Run(
+_PHONE_REQUEST_RESERVED1 = FixedFields(
     ">3sBBBH",
     {
         "reserved1": 2,
@@ -3598,7 +3598,7 @@ _PHONE_REQUEST_RESERVED1 = Run(
     {"subscriber_country": 3, "subscriber_exchange": 5},
     {"subscriber_number": 16},
 )
-_CALL_REQUEST_RESERVED1 = Run(
+_CALL_REQUEST_RESERVED1 = FixedFields(
     ">BHBBBH",
     {"reserved1": 2, "overload_handling": 1, "repeated": 1, "reserved2": 2, "queue_state": 2},
     {"reserved3": 1, "manufacturer": 5, "hardware_version": 5, "software_version": 5},
@@ -3608,7 +3608,7 @@ _CALL_REQUEST_RESERVED1 = Run(
     {"subscriber_number": 16},
 )
 _QUEUE_STATE_NAMES = Names(QueueState)
-_PRESENCE_REPLY_RESERVED1 = Run(
+_PRESENCE_REPLY_RESERVED1 = FixedFields(
     ">3sBBBH",
     {"reserved1": 24},
     {"cell_country": 3, "cell_exchange": 5},
@@ -3616,8 +3616,8 @@ _PRESENCE_REPLY_RESERVED1 = Run(
     {"subscriber_country": 3, "subscriber_exchange": 5},
     {"subscriber_number": 16},
 )
-_DIALLING_DIALLED_DIGITS = Run(">Q", "dialled_digits")
-_PHONE_SIGNAL_RESERVED1 = Run(
+_DIALLING_DIALLED_DIGITS = FixedFields(">Q", "dialled_digits")
+_PHONE_SIGNAL_RESERVED1 = FixedFields(
     ">BHBBBH",
     {"reserved1": 6, "reduced_accuracy": 1, "power_adjust": 1},
     {"reserved2": 16},
@@ -3627,7 +3627,7 @@ _PHONE_SIGNAL_RESERVED1 = Run(
     {"subscriber_number": 16},
 )
 _POWER_ADJUST_NAMES = Names(PowerAdjust)
-_PHONE_HOLD_RESERVED1 = Run(
+_PHONE_HOLD_RESERVED1 = FixedFields(
     ">BBBBBBH",
     {"reserved1": 6, "reduced_accuracy": 1, "power_adjust": 1},
     {"reserved2": 8},
@@ -3637,7 +3637,7 @@ _PHONE_HOLD_RESERVED1 = Run(
     {"subscriber_country": 3, "subscriber_exchange": 5},
     {"subscriber_number": 16},
 )
-_PHONE_CONNECT_RESERVED1 = Run(
+_PHONE_CONNECT_RESERVED1 = FixedFields(
     ">BBBBBBH",
     {"reserved1": 6, "reduced_accuracy": 1, "power_adjust": 1},
     {"speech_mode": 2, "reserved2": 6},
@@ -3648,7 +3648,7 @@ _PHONE_CONNECT_RESERVED1 = Run(
     {"subscriber_number": 16},
 )
 _SPEECH_MODE_NAMES = Names(SpeechMode)
-_PHONE_IN_CALL_RESERVED1 = Run(
+_PHONE_IN_CALL_RESERVED1 = FixedFields(
     ">BBBBBBH",
     {"reserved1": 4, "rail_phone": 1, "extended_band": 1, "reduced_accuracy": 1, "power_adjust": 1},
     {"speech_mode": 2, "end_of_call_warning": 1, "test_phone": 1, "reserved2": 4},
@@ -3658,7 +3658,7 @@ _PHONE_IN_CALL_RESERVED1 = Run(
     {"subscriber_country": 3, "subscriber_exchange": 5},
     {"subscriber_number": 16},
 )
-_PHONE_RELEASE_RESERVED1 = Run(
+_PHONE_RELEASE_RESERVED1 = FixedFields(
     ">BHBBBH",
     {"reserved1": 6, "reduced_accuracy": 1, "power_adjust": 1},
     {"speech_mode": 2, "end_of_call_warning": 1, "reserved2": 13},
@@ -3667,7 +3667,7 @@ _PHONE_RELEASE_RESERVED1 = Run(
     {"subscriber_country": 3, "subscriber_exchange": 5},
     {"subscriber_number": 16},
 )
-_PHONE_HANDOVER_RESERVED1 = Run(
+_PHONE_HANDOVER_RESERVED1 = FixedFields(
     ">BHBBBH",
     {"reserved1": 6, "reduced_accuracy": 1, "power_adjust": 1},
     {"speech_mode": 2, "reserved2": 14},
@@ -3676,9 +3676,9 @@ _PHONE_HANDOVER_RESERVED1 = Run(
     {"subscriber_country": 3, "subscriber_exchange": 5},
     {"subscriber_number": 16},
 )
-_AUTHENTICATION_CHALLENGE_CHALLENGE = Run(">Q", "challenge")
-_AUTHENTICATION_RESPONSE_CHALLENGE_RESPONSE = Run(">Q", "challenge_response")
-_SUBSCRIBER_POLL_MAX_POWER = Run(
+_AUTHENTICATION_CHALLENGE_CHALLENGE = FixedFields(">Q", "challenge")
+_AUTHENTICATION_RESPONSE_CHALLENGE_RESPONSE = FixedFields(">Q", "challenge_response")
+_SUBSCRIBER_POLL_MAX_POWER = FixedFields(
     ">BBHBBH",
     {"max_power": 2, "reserved1": 1, "traffic_share": 5},
     {"barred_group": 4, "barred_group_count": 4},
@@ -3688,7 +3688,7 @@ _SUBSCRIBER_POLL_MAX_POWER = Run(
     {"subscriber_number": 16},
 )
 _MAX_POWER_NAMES = Names(MaxPower)
-_CHANNEL_ASSIGNMENT_MAX_POWER = Run(
+_CHANNEL_ASSIGNMENT_MAX_POWER = FixedFields(
     ">BHBBBH",
     {"max_power": 2, "reduced_accuracy": 1, "time_slot": 5},
     {"reserved1": 5, "channel": 11},
@@ -3697,7 +3697,7 @@ _CHANNEL_ASSIGNMENT_MAX_POWER = Run(
     {"subscriber_country": 3, "subscriber_exchange": 5},
     {"subscriber_number": 16},
 )
-_STATION_REPLY_MAX_POWER = Run(
+_STATION_REPLY_MAX_POWER = FixedFields(
     ">BHBBBH",
     {"max_power": 2, "reduced_accuracy": 1, "time_slot": 5},
     {"reserved1": 16},
@@ -3706,7 +3706,7 @@ _STATION_REPLY_MAX_POWER = Run(
     {"subscriber_country": 3, "subscriber_exchange": 5},
     {"subscriber_number": 16},
 )
-_IDLE_POLL_MAX_POWER = Run(
+_IDLE_POLL_MAX_POWER = FixedFields(
     ">BBHB3s",
     {"max_power": 2, "reserved1": 1, "traffic_share": 5},
     {"barred_group": 4, "barred_group_count": 4},
@@ -3714,7 +3714,7 @@ _IDLE_POLL_MAX_POWER = Run(
     {"cell_number": 8},
     {"reserved3": 24},
 )
-_IDLE_CALL_MAX_POWER = Run(
+_IDLE_CALL_MAX_POWER = FixedFields(
     ">BBBBBBBB",
     {"max_power": 2, "reduced_accuracy": 1, "time_slot": 5},
     {"register_threshold": 3, "authentication": 1, "barring": 2, "queue_state": 2},
@@ -3732,7 +3732,7 @@ _STATION_KIND_NAMES = Names(StationKind)
 _CELL_SIZE_NAMES = Names(CellSize)
 _AVERAGING_NAMES = Names(Averaging)
 _THRESHOLD_NAMES = Names(Threshold)
-_EARLY_RELEASE_MAX_POWER = Run(
+_EARLY_RELEASE_MAX_POWER = FixedFields(
     ">BBBBBBH",
     {"max_power": 2, "reduced_accuracy": 1, "time_slot": 5},
     {"reserved1": 6, "release_cause": 2},
@@ -3743,7 +3743,7 @@ _EARLY_RELEASE_MAX_POWER = Run(
     {"subscriber_number": 16},
 )
 _RELEASE_CAUSE_NAMES = Names(ReleaseCause)
-_STATION_SIGNAL_MAX_POWER = Run(
+_STATION_SIGNAL_MAX_POWER = FixedFields(
     ">BBBBBBH",
     {"max_power": 2, "reserved1": 4, "reduced_accuracy": 1, "power_adjust": 1},
     {"reserved2": 8},
@@ -3753,7 +3753,7 @@ _STATION_SIGNAL_MAX_POWER = Run(
     {"subscriber_country": 3, "subscriber_exchange": 5},
     {"subscriber_number": 16},
 )
-_STATION_IN_CALL_MAX_POWER = Run(
+_STATION_IN_CALL_MAX_POWER = FixedFields(
     ">BBBBBBH",
     {"max_power": 2, "reserved1": 4, "reduced_accuracy": 1, "power_adjust": 1},
     {"reserved2": 2, "end_of_call_warning": 1, "reserved3": 5},
@@ -3763,7 +3763,7 @@ _STATION_IN_CALL_MAX_POWER = Run(
     {"subscriber_country": 3, "subscriber_exchange": 5},
     {"subscriber_number": 16},
 )
-_CHARGE_REPORT_MAX_POWER = Run(
+_CHARGE_REPORT_MAX_POWER = FixedFields(
     ">BHBBBH",
     {"max_power": 2, "reserved1": 4, "reduced_accuracy": 1, "power_adjust": 1},
     {"reserved2": 2, "end_of_call_warning": 1, "charge_invalid": 1, "charge_units": 12},
@@ -3772,7 +3772,7 @@ _CHARGE_REPORT_MAX_POWER = Run(
     {"subscriber_country": 3, "subscriber_exchange": 5},
     {"subscriber_number": 16},
 )
-_STATION_RELEASE_MAX_POWER = Run(
+_STATION_RELEASE_MAX_POWER = FixedFields(
     ">BBBBBBH",
     {"max_power": 2, "reserved1": 4, "reduced_accuracy": 1, "power_adjust": 1},
     {"reserved2": 6, "release_cause": 2},
@@ -3782,7 +3782,7 @@ _STATION_RELEASE_MAX_POWER = Run(
     {"subscriber_country": 3, "subscriber_exchange": 5},
     {"subscriber_number": 16},
 )
-_HANDOVER_ORDER_MAX_POWER = Run(
+_HANDOVER_ORDER_MAX_POWER = FixedFields(
     ">BHBBBH",
     {"max_power": 2, "reserved1": 4, "reduced_accuracy": 1, "power_adjust": 1},
     {"reserved2": 5, "channel": 11},
@@ -3791,7 +3791,7 @@ _HANDOVER_ORDER_MAX_POWER = Run(
     {"subscriber_country": 3, "subscriber_exchange": 5},
     {"subscriber_number": 16},
 )
-_STATION_HANDOVER_MAX_POWER = Run(
+_STATION_HANDOVER_MAX_POWER = FixedFields(
     ">BHBBBH",
     {"max_power": 2, "handover_threshold": 4, "reduced_accuracy": 1, "power_adjust": 1},
     {"reserved1": 1, "rail_station": 1, "handover_averaging": 4, "control_channel": 10},

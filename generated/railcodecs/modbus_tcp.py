@@ -27,7 +27,7 @@ from ._support.shapes import Member, Shape
 from ._support.showing import show
 from ._support.switches import ANY, Case, Switch
 from ._support.values import AUTO, Value
-from ._support.writing import Run
+from ._support.writing import FixedFields
 
 __all__ = [
     "Coil",
@@ -1512,11 +1512,11 @@ _FUNCTION_READ_INPUT_REGISTERS = Function.READ_INPUT_REGISTERS
 _FUNCTION_WRITE_MULTIPLE_COILS = Function.WRITE_MULTIPLE_COILS
 _FUNCTION_WRITE_MULTIPLE_REGISTERS = Function.WRITE_MULTIPLE_REGISTERS
 _FUNCTION_READ_WRITE_REGISTERS = Function.READ_WRITE_REGISTERS
-_MODBUS_TCP_TRANSACTION_ID = Run(">HH", "transaction_id", "protocol_id")
-_MODBUS_TCP_LENGTH = Run(">H", "length")
-_MODBUS_TCP_UNIT_ID = Run(">BB", "unit_id", {"is_exception": 1, "function": 7})
+_MODBUS_TCP_TRANSACTION_ID = FixedFields(">HH", "transaction_id", "protocol_id")
+_MODBUS_TCP_LENGTH = FixedFields(">H", "length")
+_MODBUS_TCP_UNIT_ID = FixedFields(">BB", "unit_id", {"is_exception": 1, "function": 7})
 _FUNCTION_NAMES = Names(Function)
-_MODBUS_TCP_TRANSACTION_ID_2 = Run(
+_MODBUS_TCP_TRANSACTION_ID_2 = FixedFields(
     ">HHHBB",
     "transaction_id",
     "protocol_id",
@@ -1524,17 +1524,17 @@ _MODBUS_TCP_TRANSACTION_ID_2 = Run(
     "unit_id",
     {"is_exception": 1, "function": 7},
 )
-_U1_BE = Run(">B")
-_U2_BE = Run(">H")
-_READ_COILS_ADDRESS = Run(">HH", "address", "quantity")
-_READ_COILS_RESPONSE_BYTE_COUNT = Run(">B", "byte_count")
-_WRITE_SINGLE_COIL_ADDRESS = Run(">HH", "address", "state")
+_U1_BE = FixedFields(">B")
+_U2_BE = FixedFields(">H")
+_READ_COILS_ADDRESS = FixedFields(">HH", "address", "quantity")
+_READ_COILS_RESPONSE_BYTE_COUNT = FixedFields(">B", "byte_count")
+_WRITE_SINGLE_COIL_ADDRESS = FixedFields(">HH", "address", "state")
 _COIL_NAMES = Names(Coil)
-_WRITE_MULTIPLE_COILS_ADDRESS = Run(">HHB", "address", "quantity", "byte_count")
-_WRITE_SINGLE_REGISTER_ADDRESS = Run(">HH", "address", "value")
-_MASK_WRITE_REGISTER_ADDRESS = Run(">HHH", "address", "and_mask", "or_mask")
-_READ_WRITE_REGISTERS_WRITE_ADDRESS = Run(">HH", "write_address", "write_quantity")
-_READ_WRITE_REGISTERS_ADDRESS = Run(
+_WRITE_MULTIPLE_COILS_ADDRESS = FixedFields(">HHB", "address", "quantity", "byte_count")
+_WRITE_SINGLE_REGISTER_ADDRESS = FixedFields(">HH", "address", "value")
+_MASK_WRITE_REGISTER_ADDRESS = FixedFields(">HHH", "address", "and_mask", "or_mask")
+_READ_WRITE_REGISTERS_WRITE_ADDRESS = FixedFields(">HH", "write_address", "write_quantity")
+_READ_WRITE_REGISTERS_ADDRESS = FixedFields(
     ">HHHHB",
     "address",
     "quantity",
@@ -1542,7 +1542,7 @@ _READ_WRITE_REGISTERS_ADDRESS = Run(
     "write_quantity",
     "byte_count",
 )
-_EXCEPTION_RESPONSE_CODE = Run(">B", "code")
+_EXCEPTION_RESPONSE_CODE = FixedFields(">B", "code")
 _EXCEPTION_CODE_NAMES = Names(ExceptionCode)
 
 _MODBUS_TCP_PDU_CASES = Switch(

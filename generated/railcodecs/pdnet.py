@@ -25,7 +25,7 @@ from ._support.shapes import Member, Shape
 from ._support.showing import show
 from ._support.switches import ANY, Case, Switch
 from ._support.values import AUTO, Value
-from ._support.writing import Run
+from ._support.writing import FixedFields
 
 __all__ = [
     "Area",
@@ -1229,11 +1229,11 @@ class LifeList(Value):
 
 _Build = Guessing
 
-_PDNET_AREA = Run(">H", "area")
+_PDNET_AREA = FixedFields(">H", "area")
 _AREA_NAMES = Names(Area)
 _AREA_INPUT = Area.INPUT
 _AREA_OUTPUT = Area.OUTPUT
-_INPUT_AREA_TX_SYNC_E = Run(
+_INPUT_AREA_TX_SYNC_E = FixedFields(
     ">BBBBBBB",
     "tx_sync_e",
     "rx_sync_e",
@@ -1252,11 +1252,15 @@ _INPUT_AREA_TX_SYNC_E = Run(
     "own_address",
 )
 _SIDE_NAMES = Names(Side)
-_INPUT_AREA_RESERVED2 = Run(">BB", {"reserved2": 6, "master_recent": 1, "master_connected": 1}, "station")
-_INPUT_AREA_RESERVED3 = Run(">BB", "reserved3", "length")
-_INPUT_AREA_RESERVED4 = Run(">B", "reserved4")
+_INPUT_AREA_RESERVED2 = FixedFields(
+    ">BB",
+    {"reserved2": 6, "master_recent": 1, "master_connected": 1},
+    "station",
+)
+_INPUT_AREA_RESERVED3 = FixedFields(">BB", "reserved3", "length")
+_INPUT_AREA_RESERVED4 = FixedFields(">B", "reserved4")
 _TELEGRAM_TYPE_NAMES = Names(TelegramType)
-_INPUT_AREA_TX_SYNC_E_2 = Run(
+_INPUT_AREA_TX_SYNC_E_2 = FixedFields(
     ">BBBBBBBBBBBB",
     "tx_sync_e",
     "rx_sync_e",
@@ -1279,9 +1283,9 @@ _INPUT_AREA_TX_SYNC_E_2 = Run(
     "length",
     "reserved4",
 )
-_U1_BE = Run(">B")
-_OUTPUT_AREA_TX_SYNC_A = Run(">BB6sB", "tx_sync_a", "rx_sync_a", "reserved", "station")
-_OUTPUT_AREA_TX_SYNC_A_2 = Run(
+_U1_BE = FixedFields(">B")
+_OUTPUT_AREA_TX_SYNC_A = FixedFields(">BB6sB", "tx_sync_a", "rx_sync_a", "reserved", "station")
+_OUTPUT_AREA_TX_SYNC_A_2 = FixedFields(
     ">BB6sBBBB",
     "tx_sync_a",
     "rx_sync_a",
@@ -1291,19 +1295,19 @@ _OUTPUT_AREA_TX_SYNC_A_2 = Run(
     "length",
     "reserved4",
 )
-_RENAMING_COMMAND = Run(">B", "command")
-_SERVICE_CALL_SERVICE = Run(">B", "service")
+_RENAMING_COMMAND = FixedFields(">B", "command")
+_SERVICE_CALL_SERVICE = FixedFields(">B", "service")
 _SERVICE_NAMES = Names(Service)
 _SERVICE_MASTER_PERMISSION = Service.MASTER_PERMISSION
 _SERVICE_CHANGE_AUX_VALUES = Service.CHANGE_AUX_VALUES
-_U2_LE = Run("<H")
+_U2_LE = FixedFields("<H")
 _SERVICE_CONTROLLER_STATUS = Service.CONTROLLER_STATUS
-_MASTER_PERMISSION_BYTE_16 = Run(">BBB", "byte_16", "byte_17", "main_direction")
-_CHANGE_AUX_VALUES_TX_AUX1 = Run(">BB", "tx_aux1", "tx_aux2")
+_MASTER_PERMISSION_BYTE_16 = FixedFields(">BBB", "byte_16", "byte_17", "main_direction")
+_CHANGE_AUX_VALUES_TX_AUX1 = FixedFields(">BB", "tx_aux1", "tx_aux2")
 _AUX_VALUE_NAMES = Names(AuxValue)
 _SERVICE_RAILWAY_STATUS = Service.RAILWAY_STATUS
-_SERVICE_REPLY_SERVICE = Run("<BH", "service", "data_length")
-_RAILWAY_STATUS_DIRECTION = Run(
+_SERVICE_REPLY_SERVICE = FixedFields("<BH", "service", "data_length")
+_RAILWAY_STATUS_DIRECTION = FixedFields(
     ">BBBBBB2sBB6sBBBBBB",
     "direction",
     "awaiting_naming",
@@ -1322,8 +1326,8 @@ _RAILWAY_STATUS_DIRECTION = Run(
     "rx_aux2_count",
     "tx_aux2",
 )
-_LIFE_LIST_RESERVED7 = Run(">B", "reserved7")
-_LIFE_LIST_MASTER_RECENT = Run(
+_LIFE_LIST_RESERVED7 = FixedFields(">B", "reserved7")
+_LIFE_LIST_MASTER_RECENT = FixedFields(
     ">BBBB",
     "master_recent",
     "station_count",

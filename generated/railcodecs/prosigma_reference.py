@@ -23,7 +23,7 @@ from ._support.shapes import Member, Shape
 from ._support.showing import show
 from ._support.switches import ANY, Case, Switch
 from ._support.values import AUTO, Value
-from ._support.writing import Run
+from ._support.writing import FixedFields
 
 __all__ = [
     "Acknowledgement",
@@ -440,19 +440,19 @@ class Element(Value):
 
 _Build = Guessing
 
-_PROSIGMA_REFERENCE_MAGIC = Run(">4s", "magic")
-_PROSIGMA_REFERENCE_KIND = Run(">BHH", "kind", "sequence", "length")
+_PROSIGMA_REFERENCE_MAGIC = FixedFields(">4s", "magic")
+_PROSIGMA_REFERENCE_KIND = FixedFields(">BHH", "kind", "sequence", "length")
 _KIND_NAMES = Names(Kind)
 _KIND_ELEMENT_REPLICATION = Kind.ELEMENT_REPLICATION
 _KIND_GENERAL_QUERY = Kind.GENERAL_QUERY
 _KIND_ELEMENT_STATUS = Kind.ELEMENT_STATUS
 _KIND_ACKNOWLEDGEMENT = Kind.ACKNOWLEDGEMENT
-_PROSIGMA_REFERENCE_CRC = Run(">H", "crc")
+_PROSIGMA_REFERENCE_CRC = FixedFields(">H", "crc")
 _PROSIGMA_REFERENCE_CRC_OF = checksum("crc", 16, polynomial=0x1021, initial=0xFFFF)
-_PROSIGMA_REFERENCE_MAGIC_2 = Run(">4sBHH", "magic", "kind", "sequence", "length")
-_ELEMENT_REPLICATION_ELEMENT_COUNT = Run(">H", "element_count")
-_ELEMENT_STATUS_SPEED = Run(">HB", "speed", "route_count")
-_ELEMENT_ELEMENT_CLASS = Run(">BBB", "element_class", "state", "name_length")
+_PROSIGMA_REFERENCE_MAGIC_2 = FixedFields(">4sBHH", "magic", "kind", "sequence", "length")
+_ELEMENT_REPLICATION_ELEMENT_COUNT = FixedFields(">H", "element_count")
+_ELEMENT_STATUS_SPEED = FixedFields(">HB", "speed", "route_count")
+_ELEMENT_ELEMENT_CLASS = FixedFields(">BBB", "element_class", "state", "name_length")
 _ELEMENT_CLASS_NAMES = Names(ElementClass)
 _STATE_NAMES = Names(State)
 

@@ -17,7 +17,7 @@ from ._support.reading import PARSED, Stream
 from ._support.shapes import Member, Shape
 from ._support.showing import show
 from ._support.values import Value
-from ._support.writing import Build, Run
+from ._support.writing import Build, FixedFields
 
 __all__ = ["SignalKind", "TrabbSignal"]
 
@@ -86,7 +86,7 @@ class TrabbSignal(Value):
 
 _Build = Build
 
-_TRABB_SIGNAL_KIND = Run(">BI", "kind", "duration_ms")
+_TRABB_SIGNAL_KIND = FixedFields(">BI", "kind", "duration_ms")
 _SIGNAL_KIND_NAMES = Names(SignalKind)
 
 TrabbSignal._shape = Shape(

@@ -27,7 +27,7 @@ from ._support.shapes import Member, Shape
 from ._support.showing import show
 from ._support.switches import ANY, Case, Switch
 from ._support.values import AUTO, Value
-from ._support.writing import Run
+from ._support.writing import FixedFields
 
 __all__ = [
     "Addresses",
@@ -1989,12 +1989,12 @@ class _Build(Bits, Placing):
     pass
 
 
-_XOT_VERSION = Run(">H", "version")
-_XOT_LENGTH = Run(">H", "length")
-_XOT_VERSION_2 = Run(">HH", "version", "length")
+_XOT_VERSION = FixedFields(">H", "version")
+_XOT_LENGTH = FixedFields(">H", "length")
+_XOT_VERSION_2 = FixedFields(">HH", "version", "length")
 _KIND_NAMES = Names(Kind)
 _MODULO_MODULO_128 = Modulo.MODULO_128
-_X25_PACKET_Q = Run(">H", {"q": 1, "d": 1, "modulo": 2, "channel": 12})
+_X25_PACKET_Q = FixedFields(">H", {"q": 1, "d": 1, "modulo": 2, "channel": 12})
 _MODULO_NAMES = Names(Modulo)
 _MODULO_MODULO_8 = Modulo.MODULO_8
 _KIND_DATA = Kind.DATA
@@ -2012,33 +2012,33 @@ _KIND_RESTART_CONFIRMATION = Kind.RESTART_CONFIRMATION
 _KIND_INTERRUPT = Kind.INTERRUPT
 _KIND_INTERRUPT_CONFIRMATION = Kind.INTERRUPT_CONFIRMATION
 _KIND_DIAGNOSTIC_REPORT = Kind.DIAGNOSTIC_REPORT
-_U1_BE = Run(">B")
-_DATA_P_R = Run(">B", {"p_r": 3, "more": 1, "p_s": 3, "control": 1})
-_DATA_128_P_S = Run(">B", {"p_s": 7, "control": 1})
-_DATA_128_P_R = Run(">B", {"p_r": 7, "more": 1})
-_DATA_128_P_S_2 = Run(">BB", {"p_s": 7, "control": 1}, {"p_r": 7, "more": 1})
-_FLOW_CONTROL_P_R = Run(">B", {"p_r": 3, "flow": 5})
+_U1_BE = FixedFields(">B")
+_DATA_P_R = FixedFields(">B", {"p_r": 3, "more": 1, "p_s": 3, "control": 1})
+_DATA_128_P_S = FixedFields(">B", {"p_s": 7, "control": 1})
+_DATA_128_P_R = FixedFields(">B", {"p_r": 7, "more": 1})
+_DATA_128_P_S_2 = FixedFields(">BB", {"p_s": 7, "control": 1}, {"p_r": 7, "more": 1})
+_FLOW_CONTROL_P_R = FixedFields(">B", {"p_r": 3, "flow": 5})
 _FLOW_NAMES = Names(Flow)
-_FLOW_CONTROL_128_FLOW = Run(">B", "flow")
-_FLOW_CONTROL_128_P_R = Run(">B", {"p_r": 7, "reserved": 1})
-_FLOW_CONTROL_128_FLOW_2 = Run(">BB", "flow", {"p_r": 7, "reserved": 1})
-_INTERRUPT_IDENTIFIER = Run(">1s", "identifier")
-_CLEAR_REQUEST_CAUSE = Run(">B", "cause")
+_FLOW_CONTROL_128_FLOW = FixedFields(">B", "flow")
+_FLOW_CONTROL_128_P_R = FixedFields(">B", {"p_r": 7, "reserved": 1})
+_FLOW_CONTROL_128_FLOW_2 = FixedFields(">BB", "flow", {"p_r": 7, "reserved": 1})
+_INTERRUPT_IDENTIFIER = FixedFields(">1s", "identifier")
+_CLEAR_REQUEST_CAUSE = FixedFields(">B", "cause")
 _CLEAR_CAUSE_NAMES = Names(ClearCause)
 _DIAGNOSTIC_NAMES = Names(Diagnostic)
-_CLEAR_REQUEST_IDENTIFIER = Run(">1sB", "identifier", "cause")
-_CALL_FACILITIES_LENGTH = Run(">B", "facilities_length")
-_ADDRESSES_CALLING_LENGTH = Run(">B", {"calling_length": 4, "called_length": 4})
-_LONG_ADDRESSES_CALLED_LENGTH = Run(">BB", "called_length", "calling_length")
-_FACILITY_CODE = Run(">B", "code")
-_PACKET_SIZE_FROM_CALLED = Run(">B", "from_called")
-_PACKET_SIZE_FROM_CALLING = Run(">B", "from_calling")
-_PACKET_SIZE_FROM_CALLED_2 = Run(">BB", "from_called", "from_calling")
+_CLEAR_REQUEST_IDENTIFIER = FixedFields(">1sB", "identifier", "cause")
+_CALL_FACILITIES_LENGTH = FixedFields(">B", "facilities_length")
+_ADDRESSES_CALLING_LENGTH = FixedFields(">B", {"calling_length": 4, "called_length": 4})
+_LONG_ADDRESSES_CALLED_LENGTH = FixedFields(">BB", "called_length", "calling_length")
+_FACILITY_CODE = FixedFields(">B", "code")
+_PACKET_SIZE_FROM_CALLED = FixedFields(">B", "from_called")
+_PACKET_SIZE_FROM_CALLING = FixedFields(">B", "from_calling")
+_PACKET_SIZE_FROM_CALLED_2 = FixedFields(">BB", "from_called", "from_calling")
 _RESET_CAUSE_NAMES = Names(ResetCause)
 _RESTART_CAUSE_NAMES = Names(RestartCause)
-_DIAGNOSTIC_REPORT_DIAGNOSTIC = Run(">B", "diagnostic")
-_DIAGNOSTIC_REPORT_IDENTIFIER = Run(">1sB", "identifier", "diagnostic")
-_OTHER_PACKET_PACKET_TYPE = Run(">B", "packet_type")
+_DIAGNOSTIC_REPORT_DIAGNOSTIC = FixedFields(">B", "diagnostic")
+_DIAGNOSTIC_REPORT_IDENTIFIER = FixedFields(">1sB", "identifier", "diagnostic")
+_OTHER_PACKET_PACKET_TYPE = FixedFields(">B", "packet_type")
 
 Xot._shape = Shape(
     Xot,

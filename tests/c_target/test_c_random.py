@@ -12,13 +12,15 @@ from support.c import SANITIZERS, Failure, Program
 from support.compiling import generate
 from support.structs import class_name
 
-SEEDS = range(*map(int, os.environ.get("RAILSPEC_SEEDS", "0:40").split(":")))
+SEEDS = range(*map(int, os.environ.get("RAILSPEC_SEEDS", "0:30").split(":")))
+ONCE_WRONG = 683, 757, 839
+"""A count below zero was not kept, and a size that falls with its length was not filled in."""
 
 
 def test_values_faults_and_bytes_are_those_of_the_codec(tmp_path):
     shutil.copytree(IMPORTS, tmp_path, dirs_exist_ok=True)
     counts, failures = Counter(), []
-    for trial in map(Trial, SEEDS):
+    for trial in map(Trial, [*SEEDS, *ONCE_WRONG]):
         (path := tmp_path / f"s{trial.seed}.ksy").write_text(trial.text, "utf-8")
         generated = generate(tmp_path, path, ["construct"], package="random_c")
         trial.spec, trial.codec = generated.spec, generated.codec

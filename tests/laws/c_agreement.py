@@ -133,7 +133,8 @@ def _left_to_build(program, tree):
 def _meant(tree):
     tree = _copied(tree)
     for path, member, _ in list(places(tree)):
-        if (member.derived or member.reserved) and not isinstance(member.item_type, m.StructType):
+        is_free = member.derived or member.reserved or member.contents is not None
+        if is_free and not isinstance(member.item_type, m.StructType):
             at(tree, path[:-1]).fields[path[-1]] = None
     return tree
 

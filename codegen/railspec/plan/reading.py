@@ -28,6 +28,14 @@ def has_spellings(traits: Traits, layout: m.Layout, frame: m.Frame | None) -> bo
     )
 
 
+def every_step(steps: s.Steps) -> Iterator[s.Step]:
+    """The steps, and all that they hold."""
+    for step in steps:
+        yield step
+        for part in step, *getattr(step, "arms", ()):
+            yield from every_step(getattr(part, "steps", ()))
+
+
 def as_block(field: m.Field) -> m.Integer | m.Bits | None:
     """The layout of a list whose items need no step of their own."""
     is_plain = not (field.checks or field.digits or isinstance(field.item_type, m.EnumType))

@@ -135,6 +135,12 @@ class Settling:
                     fill := self.usable(struct, field.repeat.fill if field.repeat else None)
                 ) and may_be_negative(fill.formula):
                     found |= {each.identity for each in fill.targets}
+                for frame in (
+                    each.frame for each in m.walk_layout(field.layout) if isinstance(each, m.Framed)
+                ):
+                    # A larger size may stay, and zero can stand for one.
+                    if frame.trims and frame.fill and not isinstance(frame.fill.formula, m.Member):
+                        found |= {each.identity for each in frame.fill.targets}
                 for case in switch.cases if (switch := switch_of(field)) else ():
                     found |= (
                         {each.identity for each, _ in size_tags(self.spec, switch, case)} if switch else set()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal as OneOf
 
@@ -445,11 +444,3 @@ Step = (
     | ReadBack
 )
 Steps = tuple[Step, ...]
-
-
-def within(steps: Steps) -> Iterator[Step]:
-    """The steps, and all that they hold."""
-    for step in steps:
-        yield step
-        for part in step, *getattr(step, "arms", ()):
-            yield from within(getattr(part, "steps", ()))

@@ -36,7 +36,7 @@ class Foreign(Verbatim):
     """The same for the content of a field, which still gets its size and terminator."""
 
 
-class Run:
+class FixedFields:
     """Adjacent fields of fixed size. A cell is a name, or the names and widths of the bit fields in it."""
 
     def __init__(self, format: str, *cells: str | dict[str, int], little_bits: bool = False) -> None:

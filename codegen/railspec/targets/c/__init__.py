@@ -5,6 +5,7 @@ from functools import partial
 from railspec import model as m
 from railspec.plan import steps as s
 from railspec.plan.finding import finding_of
+from railspec.plan.reading import every_step
 from railspec.targets.banner import banner
 from railspec.targets.c import header, library
 from railspec.targets.c import syntax as c
@@ -117,7 +118,7 @@ def _bits_type(members: Members) -> str:
         step
         for plan in plans
         for steps in (plan.read, *(read for read, _ in plan.instances.values()))
-        for step in s.within(steps)
+        for step in every_step(steps)
     )
     widths = (
         step.layout.width

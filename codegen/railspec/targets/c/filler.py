@@ -128,7 +128,7 @@ class Filler(Steps):
             return
         with self.changing("filled"), self._as_if_present():
             self.measure, is_wrong = self.named(measure, "measure"), n.truth(True)
-            if is_roomy or not isinstance(fill.formula, m.Member):
+            if is_roomy or may_be_negative(fill.formula) or not isinstance(fill.formula, m.Member):
                 with self.code.attempt("unknown", "ABSENT", "NO_VALUE", "OVERFLOW") as exit:
                     is_wrong = self._differs(fill, is_count, is_roomy)
                     if exit.label:
@@ -141,6 +141,8 @@ class Filler(Steps):
     def _differs(self, fill: m.Fill, is_count: bool, is_roomy: bool) -> Number:
         formula = self.number(fill.formula)
         differs = compared("<" if is_roomy else "!=", formula, self.measure)
+        if is_roomy:
+            return joined("||", differs, negated(joined("||", *map(self._is_given, fill.targets))))
         if not (is_count and may_be_negative(fill.formula)):
             return differs
         # A count below zero stays only where it was given.

@@ -9,9 +9,8 @@ from railspec.plan import Plan
 from railspec.plan import steps as s
 from railspec.plan.capacities import Capacities
 from railspec.plan.facts import leaf, switch_of
-from railspec.plan.reading import has_spellings
+from railspec.plan.reading import every_step, has_spellings
 from railspec.plan.settling import Settling, inner_first
-from railspec.plan.steps import within
 from railspec.targets.c import syntax as c
 from railspec.targets.c.functions import Function
 from railspec.targets.docs.expressions import number_type
@@ -198,7 +197,7 @@ class Members:
 
     def _kept(self, struct: m.Struct, field: m.Field) -> list[str]:
         plan = self.plan.types[struct.key]
-        steps = within(plan.instances[field.name][0] if field.name in plan.instances else plan.read)
+        steps = every_step(plan.instances[field.name][0] if field.name in plan.instances else plan.read)
         found = ["gap"] * any(isinstance(each, s.Align) and each.field is field for each in steps)
         found += ["skipped"] * bool(field.bit_size)
         for layout in (each for each in m.walk_layout(field.layout) if isinstance(each, m.Framed)):

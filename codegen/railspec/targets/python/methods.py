@@ -173,7 +173,7 @@ class Method:
     ) -> str:
         def table(mark: str, name: str) -> str:
             run = call(
-                self.support("writing", "Run"),
+                self.support("writing", "FixedFields"),
                 literal(mark + codes),
                 *cells,
                 little_bits="True" if little_bits else None,
