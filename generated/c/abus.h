@@ -188,7 +188,7 @@ typedef struct {
      * stop, 2 proceed, 3 proceed twice. Road signal: 1 stop, 2 pass. Barrier: 0 unsupervised, 1 closed, 2
      * open, 3 rising, 4 falling. Route indicator: the segment bits. 0 to 15. It has element_count items. */
     uint8_t states[ABUS_ELEMENT_STATUS_STATES_CAPACITY];
-    bool has_reserved; /* If element_count % 2 == 1. */
+    bool has_reserved; /* If element_count % 2 == 1. A build goes by that, not by this flag. */
     /* Fills the last byte after an odd number of states. The firmware puts the state of its next slot
      * here. 0 to 15. Reserved. */
     uint8_t reserved;
@@ -235,7 +235,7 @@ typedef struct {
      * stop, 2 proceed, 3 proceed twice. Road signal: 1 stop, 2 pass. Barrier: 0 unsupervised, 1 closed, 2
      * open, 3 rising, 4 falling. Route indicator: the segment bits. 0 to 15. It has element_count items. */
     uint8_t states[ABUS_ELEMENT_ORDER_REPLY_STATES_CAPACITY];
-    bool has_reserved; /* If element_count % 2 == 1. */
+    bool has_reserved; /* If element_count % 2 == 1. A build goes by that, not by this flag. */
     /* Fills the last byte after an odd number of states. The firmware puts the state of its next slot
      * here. 0 to 15. Reserved. */
     uint8_t reserved;

@@ -1521,6 +1521,7 @@ void abus_frame_receiver_init(abus_frame_receiver_t *receiver)
 static void drop_received(abus_frame_receiver_t *receiver, size_t count)
 {
     while (count < receiver->size && receiver->buffer[count] != 0x02) count++;
+    receiver->dropped += count - receiver->given;
     receiver->size -= count;
     memmove(receiver->buffer, receiver->buffer + count, receiver->size);
     receiver->given = receiver->needed = 0;
@@ -1553,7 +1554,10 @@ ptrdiff_t abus_frame_receive(abus_frame_receiver_t *receiver, uint8_t byte, abus
         railspec_fault_t *fault)
 {
     if (receiver->given) drop_received(receiver, receiver->given);
-    if (receiver->size == 0 && byte != 0x02) return 0;
+    if (receiver->size == 0 && byte != 0x02) {
+        receiver->dropped++;
+        return 0;
+    }
     receiver->buffer[receiver->size++] = byte;
     return find_received(receiver, false, self, fault);
 }

@@ -716,19 +716,19 @@ typedef struct {
     bool overload_handling; /* R, "Durchführung der Überlastbehandlung". */
     bool repeated; /* L, "Art der Signalisierung im OgK". The telegram is a repetition. */
     bool extended_band; /* w, "Erweitertes Frequenzbandbit". The phone can use the extended frequency band. */
-    bool has_card_id; /* If chip_card. */
+    bool has_card_id; /* If chip_card. A build goes by that, not by this flag. */
     uint8_t card_id; /* Q, "Kartenkennung". 0 to 7. */
-    bool has_reserved2; /* If chip_card. */
+    bool has_reserved2; /* If chip_card. A build goes by that, not by this flag. */
     bool reserved2; /* Reserved. */
-    bool has_manufacturer; /* If chip_card. */
+    bool has_manufacturer; /* If chip_card. A build goes by that, not by this flag. */
     uint8_t manufacturer; /* h, "Herstellerkennung". 0 to 31. */
-    bool has_hardware_version; /* If chip_card. */
+    bool has_hardware_version; /* If chip_card. A build goes by that, not by this flag. */
     uint8_t hardware_version; /* i, "Hardwarestand". 0 to 31. */
-    bool has_software_version; /* If chip_card. */
+    bool has_software_version; /* If chip_card. A build goes by that, not by this flag. */
     uint8_t software_version; /* j, "Softwarestand". 0 to 31. */
-    bool has_reserved3; /* If not chip_card. */
+    bool has_reserved3; /* If not chip_card. A build goes by that, not by this flag. */
     uint8_t reserved3; /* 0 to 7. Reserved. */
-    bool has_security_code; /* If not chip_card. */
+    bool has_security_code; /* If not chip_card. A build goes by that, not by this flag. */
     uint16_t security_code; /* V, "Sicherungs-Code". */
     uint8_t cell_country; /* I, "FuZ-Nationalität". 0 to 7. */
     uint8_t cell_exchange; /* A, "FuZ-FuVSt-Nr.". The exchange to which the cell belongs. 0 to 31. */
@@ -747,19 +747,19 @@ typedef struct {
     bool overload_handling; /* R, "Durchführung der Überlastbehandlung". */
     bool repeated; /* L, "Art der Signalisierung im OgK". The telegram is a repetition. */
     bool extended_band; /* w, "Erweitertes Frequenzbandbit". The phone can use the extended frequency band. */
-    bool has_card_id; /* If chip_card. */
+    bool has_card_id; /* If chip_card. A build goes by that, not by this flag. */
     uint8_t card_id; /* Q, "Kartenkennung". 0 to 7. */
-    bool has_reserved1; /* If chip_card. */
+    bool has_reserved1; /* If chip_card. A build goes by that, not by this flag. */
     bool reserved1; /* Reserved. */
-    bool has_manufacturer; /* If chip_card. */
+    bool has_manufacturer; /* If chip_card. A build goes by that, not by this flag. */
     uint8_t manufacturer; /* h, "Herstellerkennung". 0 to 31. */
-    bool has_hardware_version; /* If chip_card. */
+    bool has_hardware_version; /* If chip_card. A build goes by that, not by this flag. */
     uint8_t hardware_version; /* i, "Hardwarestand". 0 to 31. */
-    bool has_software_version; /* If chip_card. */
+    bool has_software_version; /* If chip_card. A build goes by that, not by this flag. */
     uint8_t software_version; /* j, "Softwarestand". 0 to 31. */
-    bool has_reserved2; /* If not chip_card. */
+    bool has_reserved2; /* If not chip_card. A build goes by that, not by this flag. */
     uint8_t reserved2; /* 0 to 7. Reserved. */
-    bool has_security_code; /* If not chip_card. */
+    bool has_security_code; /* If not chip_card. A build goes by that, not by this flag. */
     uint16_t security_code; /* V, "Sicherungs-Code". */
     uint8_t cell_country; /* I, "FuZ-Nationalität". 0 to 7. */
     uint8_t cell_exchange; /* A, "FuZ-FuVSt-Nr.". The exchange to which the cell belongs. 0 to 31. */

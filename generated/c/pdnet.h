@@ -129,7 +129,8 @@ typedef struct {
  * services have arguments. */
 typedef struct {
     uint8_t service; /* PDNET_SERVICE_... A build fills it in. */
-    /* If service == service::master_permission or service == service::change_aux_values. */
+    /* If service == service::master_permission or service == service::change_aux_values. A build goes by
+     * that, not by this flag. */
     bool has_data_length;
     uint16_t data_length; /* 0 to 65535 bytes. A build fills it in. */
     /* If service == service::master_permission or service == service::change_aux_values. */
@@ -262,7 +263,7 @@ typedef struct {
     /* Of the telegram, with its type. Inferred: 0 is an empty area. 0 to 116 bytes. A build fills it in. */
     uint8_t length;
     uint8_t reserved4; /* Reserved. */
-    bool has_telegram_type; /* If length > 0. */
+    bool has_telegram_type; /* If length > 0. A build goes by that, not by this flag. */
     /* 11 to 198 are free for user telegrams. The others belong to PDnet. PDNET_TELEGRAM_TYPE_... A build
      * fills it in. */
     uint8_t telegram_type;
@@ -299,7 +300,7 @@ typedef struct {
     /* Of the telegram, with its type. Inferred: 0 is an empty area. 0 to 116 bytes. A build fills it in. */
     uint8_t length;
     uint8_t reserved4; /* Reserved. */
-    bool has_telegram_type; /* If length > 0. */
+    bool has_telegram_type; /* If length > 0. A build goes by that, not by this flag. */
     /* 11 to 198 are free for user telegrams. The others belong to PDnet. PDNET_TELEGRAM_TYPE_... A build
      * fills it in. */
     uint8_t telegram_type;

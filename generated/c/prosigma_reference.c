@@ -684,6 +684,7 @@ void prosigma_reference_receiver_init(prosigma_reference_receiver_t *receiver)
 static void drop_received(prosigma_reference_receiver_t *receiver, size_t count)
 {
     while (count < receiver->size && receiver->buffer[count] != 0x52) count++;
+    receiver->dropped += count - receiver->given;
     receiver->size -= count;
     memmove(receiver->buffer, receiver->buffer + count, receiver->size);
     receiver->given = receiver->needed = 0;
@@ -716,7 +717,10 @@ ptrdiff_t prosigma_reference_receive(prosigma_reference_receiver_t *receiver, ui
         prosigma_reference_t *self, railspec_fault_t *fault)
 {
     if (receiver->given) drop_received(receiver, receiver->given);
-    if (receiver->size == 0 && byte != 0x52) return 0;
+    if (receiver->size == 0 && byte != 0x52) {
+        receiver->dropped++;
+        return 0;
+    }
     receiver->buffer[receiver->size++] = byte;
     return find_received(receiver, false, self, fault);
 }

@@ -185,6 +185,7 @@ void prosigma_reference_select_body(prosigma_reference_t *self, uint8_t which);
 
 /* It is ready if it is all zeros. */
 typedef struct {
+    size_t dropped; /* The bytes of noise and damage so far, which you may read and reset. */
     size_t size, given, needed;
     uint8_t buffer[PROSIGMA_REFERENCE_RECEIVER_SIZE];
 } prosigma_reference_receiver_t;

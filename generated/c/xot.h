@@ -194,7 +194,8 @@ typedef struct {
     uint8_t called[XOT_ADDRESSES_CALLED_CAPACITY];
     /* Calling address digit. 0 to 15. It has calling_length items. */
     uint8_t calling[XOT_ADDRESSES_CALLING_CAPACITY];
-    bool has_reserved; /* If (called_length + calling_length) % 2 == 1. */
+    /* If (called_length + calling_length) % 2 == 1. A build goes by that, not by this flag. */
+    bool has_reserved;
     uint8_t reserved; /* Fills the last byte after an odd number of digits. 0 to 15. Reserved. */
     uint8_t last_gap; /* The bits after the last bit field, as they were read. */
 } xot_addresses_t;
@@ -215,7 +216,8 @@ typedef struct {
     uint8_t called[XOT_LONG_ADDRESSES_CALLED_CAPACITY];
     /* Calling address digit. 0 to 15. It has calling_length items. */
     uint8_t calling[XOT_LONG_ADDRESSES_CALLING_CAPACITY];
-    bool has_reserved; /* If (called_length + calling_length) % 2 == 1. */
+    /* If (called_length + calling_length) % 2 == 1. A build goes by that, not by this flag. */
+    bool has_reserved;
     uint8_t reserved; /* Fills the last byte after an odd number of digits. 0 to 15. Reserved. */
     uint8_t last_gap; /* The bits after the last bit field, as they were read. */
 } xot_long_addresses_t;
@@ -234,7 +236,7 @@ typedef struct {
 
 /* Parameters that are kept as bytes. */
 typedef struct {
-    bool has_length; /* If _parent.code >= 0xc0. */
+    bool has_length; /* If _parent.code >= 0xc0. A build goes by that, not by this flag. */
     uint8_t length; /* 0 to 255 bytes. A build fills it in. */
     bool length_is_given; /* Without it, a build takes 0 for left out. A parse sets it. */
     railspec_bytes_t value;

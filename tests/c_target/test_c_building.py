@@ -59,6 +59,18 @@ CASES = {
         """,
         {"body": {"_type": "lift", "floors": [1, 2]}},
     ),
+    "a tag in a header": (
+        """
+        seq:
+          - {id: head, type: head}
+          - {id: body, type: {switch-on: head.kind, cases: {1: ask, 2: tell}}}
+        types:
+          head: {seq: [{id: is_reply, type: b1}, {id: kind, type: b7}]}
+          ask: {}
+          tell: {seq: [{id: level, type: u1}]}
+        """,
+        {"head": {"is_reply": True}, "body": {"_type": "tell", "level": 3}},
+    ),
     "the length of stuffed bytes, with a checksum within them": (
         """
         seq: [{id: size, type: u1}, {id: body, size: size, process: railspec.hdlc, type: body}]

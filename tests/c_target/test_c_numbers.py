@@ -101,6 +101,8 @@ OTHERS = (
     "u2: sum, width: 12, xor-out: 0xfff, extra: seed",
     "u4: sum, initial: seed * 100000",
     "u2: internet",
+    "u2: internet, width: 8, modulo: 1000",
+    "u1: xor, width: 4, modulo: 100",
     "u2: fletcher-16",
     "u2: fletcher, modulo: 256, initial: seed * 255",
     "u4: adler-32, extra: '[1, 2, 3]'",

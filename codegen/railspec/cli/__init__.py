@@ -73,7 +73,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     parser = argparse.ArgumentParser(
         prog="railspec",
-        description="One Kaitai spec gives a Construct codec, a Scapy layer and a Wireshark dissector.",
+        description="One Kaitai spec gives a Construct codec, a Scapy layer, a Wireshark dissector and C.",
         epilog="Exit status: 0 clean, 1 faults in the input, 2 wrong usage.",
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")

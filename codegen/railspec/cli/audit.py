@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from railbus import plugins
 from railbus.audit import Audit, Breach, rules
-from railbus.audit.report import Report, Run
+from railbus.audit.report import Report, Streak
 from railbus.notation import printable
 from railspec.cli import InputError, UsageError
 from railspec.cli._durations import duration
@@ -86,7 +86,7 @@ def _print_report(breaches: Iterable[Breach], each: bool, is_live: bool) -> int:
     try:
         for breach in breaches:
             if (report.add(breach) and is_live) or each:
-                print(_line(Run(breach, breach)), flush=True)
+                print(_line(Streak(breach, breach)), flush=True)
     finally:
         # What was found before Ctrl-C, or before a fault in the file, still counts.
         for found in () if each else report.runs():
@@ -106,18 +106,16 @@ def _print_counts(report: Report) -> None:
         print("", *(f"{count:>11}  {rule:{width}}  {who}".rstrip() for count, rule, who in rows), sep="\n")
 
 
-def _line(found: Run) -> str:
+def _line(found: Streak) -> str:
     first, last = found.first, found.last
     time = "-" if first.time is None else f"{first.time:.6f}"
     rule = f"{first.protocol} {first.rule}".strip()
     facts = [first.device] if first.device and first.device not in first.detail else []
     if found.count > 1:
-        span = (
-            ""
-            if first.time is None or last.time is None
-            else f" in {round(abs(last.time - first.time), 3):g} s"
-        )
+        seconds = 0 if first.time is None or last.time is None else round(abs(last.time - first.time), 3)
+        span = f" in {seconds:g} s" * bool(seconds)
         until = "" if last.time is None else f" at {last.time:.6f}"
         facts.append(f"{found.count} times{span}, until frame {last.frame}{until}")
+        facts += ["the numbers vary"] * found.varies
     end = f" ({'; '.join(facts)})" if facts else ""
     return printable(f"{time:>11}  frame {first.frame}  {rule}: {first.detail}{end}")

@@ -12,6 +12,7 @@ from railspec.frontend.lowering.derivations import Tags, derive
 from railspec.frontend.lowering.relations import relate
 from railspec.frontend.lowering.widths import measure
 from railspec.frontend.lowering.zeros import size_zeros
+from railspec.frontend.nodes import Mapping
 from railspec.frontend.resolver import Resolver
 from railspec.frontend.scope import Scope
 from railspec.frontend.structs import read_spec
@@ -54,15 +55,29 @@ def _implied(resolver: Resolver, key: str, container: str) -> Tags:
     tags: Tags = {}
     for name, value in node.mapping() if node else ():
         with resolver.diagnostics.collecting():
-            member = scope.member(scope.this, name.identifier(), name.location)
-            role = scope.owner.members[name.value].role
-            if not isinstance(member, m.Member) or not (
-                role == "sequence" or (role == "parameter" and not scope.owner.outer)
-            ):
+            member = (
+                scope.folded(name)
+                if "." in name.value
+                else scope.member(scope.this, name.identifier(), name.location)
+            )
+            if not isinstance(member, m.Member) or not _may_imply(resolver, member):
                 raise m.SpecError(
-                    name.location, "`-implies` sets fields of `seq` and parameters of the top type"
+                    name.location,
+                    "`-implies` sets fields of `seq`, also within one, and parameters of the top type",
                 )
             if not isinstance(constant := scope.folded(value, member.type), m.Literal):
                 raise value.expected("a constant")
             tags[member] = constant
     return tags
+
+
+def _may_imply(resolver: Resolver, member: m.Member) -> bool:
+    owner = resolver.types[member.identity[0]]
+    role = owner.members[member.name].role
+    if isinstance(member.owner, m.This):
+        return role == "sequence" or (role == "parameter" and not owner.outer)
+    if role != "sequence" or not isinstance(holder := member.owner, m.Member):
+        return False
+    node = resolver.types[holder.identity[0]].members[holder.name].node
+    is_sure = "if" not in node and not isinstance(node.get("type"), Mapping)
+    return is_sure and _may_imply(resolver, holder)

@@ -19,12 +19,14 @@ def without_numbers(text: str, mark: str = "") -> str:
 
 
 @dataclass(slots=True)
-class Run:
+class Streak:
     first: Breach
     last: Breach
     count: int = 1
     pace: float | None = None
     """The pause between its rounds, if it comes from a slow poll."""
+    varies: bool = False
+    """Some of its breaches have other numbers than the first."""
 
     def pause_before(self, breach: Breach) -> float | None:
         return None if breach.time is None or self.last.time is None else breach.time - self.last.time
@@ -49,7 +51,7 @@ class Report:
     def __init__(self) -> None:
         self.counts: Counter[tuple[str, str, str]] = Counter()
         """By protocol, rule and device."""
-        self._runs: dict[tuple[str, ...], list[Run]] = {}
+        self._runs: dict[tuple[str, ...], list[Streak]] = {}
 
     def add(self, breach: Breach) -> bool:
         """Says whether it begins a run."""
@@ -57,19 +59,20 @@ class Report:
         self.counts[key] += 1
         runs = self._runs.setdefault((*key, without_numbers(breach.detail)), [])
         if not (runs and (runs[-1].goes_on_with(breach) or _joined_by_pace(runs, breach))):
-            runs.append(Run(breach, breach))
+            runs.append(Streak(breach, breach))
             return True
         runs[-1].last = breach
         runs[-1].count += 1
+        runs[-1].varies |= breach.detail != runs[-1].first.detail
         return False
 
-    def runs(self) -> list[Run]:
+    def runs(self) -> list[Streak]:
         """In the order of their first frames."""
         every = (run for runs in self._runs.values() for run in runs)
         return sorted(every, key=lambda run: run.first.frame)
 
 
-def _joined_by_pace(runs: list[Run], breach: Breach) -> bool:
+def _joined_by_pace(runs: list[Streak], breach: Breach) -> bool:
     """Makes one run of the last two if the breach shows them to be rounds of a slow poll."""
     if len(runs) < 2:
         return False
@@ -77,5 +80,6 @@ def _joined_by_pace(runs: list[Run], breach: Breach) -> bool:
     pace = earlier.pause_before(later.first)
     if not (earlier.is_brief and later.is_brief and _are_even(later.pause_before(breach), pace)):
         return False
-    runs[-2:] = [Run(earlier.first, later.last, earlier.count + later.count, pace)]
+    varies = earlier.varies or later.varies or earlier.first.detail != later.first.detail
+    runs[-2:] = [Streak(earlier.first, later.last, earlier.count + later.count, pace, varies)]
     return True

@@ -35,35 +35,33 @@ def function_for(checksum: m.Checksum, name: str, own_bits: bytes) -> Function:
         if checksum.reflect_in and checksum.algorithm != "crc":
             changes.append("byte = (uint8_t)reflect(byte, 8);")
         code.add(f"{'' if changes else 'const '}uint8_t byte = {byte};", *changes, *step)
-    if checksum.modulo and checksum.modulo <= low and checksum.algorithm in ("crc", "xor", "internet"):
+    if checksum.modulo and checksum.algorithm not in _REDUCING:
         result = f"({result} % {checksum.modulo}u)"
+    if checksum.width not in (8, 16, 32, 64):
+        result = f"({result} & {_hex(low)})"
     result = f"({result} ^ {_hex(checksum.xor_out)})" if checksum.xor_out else result
     code.add(f"return {result if result == 'crc' else f'({type}){result}'};")
     return code
 
 
+def _xor(code: Function, checksum: m.Checksum, initial: str) -> tuple[list[str], str]:
+    code.add(f"{result_type(checksum)} sum = ({result_type(checksum)}){initial};")
+    return ["sum ^= byte;"], "sum"
+
+
 def _sum(code: Function, checksum: m.Checksum, initial: str) -> tuple[list[str], str]:
-    low, is_xor = 2**checksum.width - 1, checksum.algorithm == "xor"
-    if checksum.modulo and not is_xor:
-        type = "uint32_t" if max(checksum.modulo, low) < 2**31 else "uint64_t"
-        code.add(f"{type} sum = ({type})({initial} % {checksum.modulo}u);")
-        return [f"sum = (sum + byte) % {checksum.modulo}u;"], f"(sum & {_hex(low)})"
-    type = result_type(checksum)
-    code.add(f"{type} sum = ({type}){initial};")
-    result = f"(sum % {checksum.modulo}u)" if (checksum.modulo or 0) > low else "sum"
-    if is_xor and checksum.modulo and checksum.modulo <= low:
-        return ["sum ^= byte;"], result
-    return ["sum ^= byte;" if is_xor else f"sum = ({type})(sum + byte);"], _cut(result, checksum.width)
-
-
-def _cut(text: str, width: int) -> str:
-    return text if width in (8, 16, 32, 64) else f"({text} & {_hex(2**width - 1)})"
+    if modulo := checksum.modulo:
+        type = "uint32_t" if modulo < 2**31 else "uint64_t"
+        code.add(f"{type} sum = ({type})({initial} % {modulo}u);")
+        return [f"sum = (sum + byte) % {modulo}u;"], "sum"
+    code.add(f"{(type := result_type(checksum))} sum = ({type}){initial};")
+    return [f"sum = ({type})(sum + byte);"], "sum"
 
 
 def _internet(code: Function, checksum: m.Checksum, _: str) -> tuple[list[str], str]:
     code.add("uint32_t sum = 0;")
     step = ["sum += i % 2 ? byte : (uint32_t)byte << 8;", "if (sum > 0xFFFFu) sum -= 0xFFFFu;"]
-    return step, _cut("(sum ^ 0xFFFFu)", checksum.width)
+    return step, "(sum ^ 0xFFFFu)"
 
 
 def _fletcher(code: Function, checksum: m.Checksum, initial: str) -> tuple[list[str], str]:
@@ -85,7 +83,7 @@ def _fletcher(code: Function, checksum: m.Checksum, initial: str) -> tuple[list[
         starts = f"{lower % modulo}u", f"{upper % modulo}u"
     code.add(f"{type} lower = {starts[0]}, upper = {starts[1]};")
     step = [f"lower = (lower + byte) % {modulo}u;", f"upper = (upper + lower) % {modulo}u;"]
-    return step, _cut(f"(upper << {half} | lower)", checksum.width)
+    return step, f"(upper << {half} | lower)"
 
 
 def _crc(code: Function, checksum: m.Checksum, initial: str) -> tuple[list[str], str]:
@@ -131,5 +129,7 @@ def _crc(code: Function, checksum: m.Checksum, initial: str) -> tuple[list[str],
     return step, f"reflect({result}, {width})" if checksum.reflect_out != is_down else result
 
 
-_ALGORITHMS = {"xor": _sum, "sum": _sum, "internet": _internet, "fletcher": _fletcher, "crc": _crc}
+_ALGORITHMS = {"xor": _xor, "sum": _sum, "internet": _internet, "fletcher": _fletcher, "crc": _crc}
 """Each declares its state, and gives the lines that take in one `byte`, and the result."""
+_REDUCING = "sum", "fletcher"
+"""These apply `modulo` as they go."""

@@ -87,9 +87,9 @@ def _field(members: Members, struct: m.Struct, field: m.Field) -> Iterator[str]:
     stored = members.of[struct.key, field.name]
     array = f"[{stored.capacity[0]}]" * bool(field.repeat)
     if stored.has:
-        yield from _line(
-            f"bool {stored.has}", f"If {source(field.condition, members.spec)}." if field.condition else ""
-        )
+        words = f"If {source(field.condition, members.spec)}." if field.condition else ""
+        is_led = field.role == "sequence" and members.settling.follows_condition(field)
+        yield from _line(f"bool {stored.has}", words + " A build goes by that, not by this flag." * is_led)
     if stored.count and not stored.is_counted:
         yield from _line(f"size_t {stored.count}", "")
     if stored.which:

@@ -16,7 +16,7 @@ Step = tuple[Shown | None, list[str]]
 
 
 @dataclass(frozen=True)
-class Run:
+class Neighbours:
     fields: tuple[Shown, ...]
 
     @property
@@ -54,11 +54,11 @@ def in_run(catalogue: Catalogue, struct: m.Struct, member: m.Field) -> Shown | N
     return shown if shown.mask and not (member.condition or member.repeat) else None
 
 
-def merged(steps: Iterable[Step]) -> Iterator[Run | list[str]]:
+def merged(steps: Iterable[Step]) -> Iterator[Neighbours | list[str]]:
     for _, group in groupby(_numbered(step for step in steps if step[1]), itemgetter(0)):
         neighbours = [step for _, step in group]
         fields = tuple(shown for shown, _ in neighbours if shown)
-        yield Run(fields) if len(fields) > 1 else neighbours[0][1]
+        yield Neighbours(fields) if len(fields) > 1 else neighbours[0][1]
 
 
 def _numbered(steps: Iterable[Step]) -> Iterator[tuple[int, Step]]:

@@ -18,7 +18,7 @@ from railspec.targets.wireshark.definitions import definition
 from railspec.targets.wireshark.expressions import Binds
 from railspec.targets.wireshark.fields import Catalogue
 from railspec.targets.wireshark.items import FieldPrinter, inputs
-from railspec.targets.wireshark.runs import Run, Step, in_run, merged, run_options, size_of
+from railspec.targets.wireshark.runs import Neighbours, Step, in_run, merged, run_options, size_of
 from railspec.targets.wireshark.summaries import template
 
 
@@ -43,7 +43,7 @@ class StructPrinter:
         members = [member for member in struct.fields + struct.instances if not is_never_there(member)]
         shown = [variant for member in members for variant in self.catalogue.of(struct, member)]
         steps = list(merged(self.steps(struct, schedule)))
-        runs = [step for step in steps if isinstance(step, Run)]
+        runs = [step for step in steps if isinstance(step, Neighbours)]
         running = {id(s): run_options(s) for run in runs for s in run.fields}
         definitions = [line for s in shown for line in definition(self.print, s, running.get(id(s), {}))]
         summary = summary_of(self.spec, struct)
@@ -152,14 +152,16 @@ class StructPrinter:
             line = f"{lua.member('self', instance.name)} = {line}" if self.is_kept(struct, instance) else line
             yield in_run(self.catalogue, struct, instance), self.conditional(instance, [line])
 
-    def read(self, struct: m.Struct, steps: list[Run | list[str]], lazy: list[m.Field]) -> list[str]:
+    def read(self, struct: m.Struct, steps: list[Neighbours | list[str]], lazy: list[m.Field]) -> list[str]:
         lines = [
-            line for step in steps for line in (self.run(struct, step) if isinstance(step, Run) else step)
+            line
+            for step in steps
+            for line in (self.run(struct, step) if isinstance(step, Neighbours) else step)
         ]
         start = self.start(struct, lazy, "self" in lua.names_used("\n".join(lines)))
         return [*start, *lines, "return self"] if start else lines
 
-    def run(self, struct: m.Struct, run: Run) -> list[str]:
+    def run(self, struct: m.Struct, run: Neighbours) -> list[str]:
         call = lua.call("read_run", "stream", "tree", f"runs.{run.name}")
         kept = run.assignments(lambda member: self.is_kept(struct, member))
         return lua.block("do", [f"local data, at = {call}", *kept]) if kept else [call]
