@@ -69,22 +69,22 @@ def reading_difference(program, Value, data, counts):
         return f"values: {other}"
     if found.used != len(data) - len(value._rest):
         return f"takes {found.used} bytes, but the codec leaves {len(value._rest)}"
-    if (
-        isinstance(found.built, Fault)
-        and found.used < len(data)
-        and _needs_more(Value, value, data[: found.used])
-    ):
+    if isinstance(found.built, Fault) and _needs_more(program, found, data):
         return None
     return None if found.built == data[: found.used] else f"builds {found.built!r} of it"
 
 
-def _needs_more(Value, value, data):
+def _needs_more(program, found, data):
     """Whether the message means something else without the bytes that follow it, which C does not keep."""
-    try:
-        alone = Value.parse(data)
-    except ConstructError:
-        return True
-    return alone._rest or {**alone.to_dict(), "_rest": 0} != {**value.to_dict(), "_rest": 0}
+    alone = program.parse(data[: found.used])
+    if found.used == len(data) or isinstance(alone, Fault):
+        return found.used < len(data)
+    return alone.used != found.used or difference(alone.tree, found.tree) or _cases(alone) != _cases(found)
+
+
+def _cases(parsed):
+    trees = [item for *_, item in places(parsed.tree) if isinstance(item, Tree)]
+    return [each.cases for each in (parsed.tree, *trees)]
 
 
 def _copied(item):
@@ -161,7 +161,8 @@ def _built(program, codec, Value, tree, parsed_from, counts):
         return f"{what} builds {built.hex()}, which reads back otherwise: {unlike}"
     counts["built as by the codec"] += built == expected
     # A new value of the codec does not have the bits of a NaN.
-    expected = None if "nan" in repr(tree) else expected
+    # In C, a length in groups of bits is given.
+    expected = None if "nan" in repr(tree) or "VlqBase128" in repr(tree) else expected
     return (
         f"{what} builds {built.hex()}, but the codec {expected.hex()}"
         if expected not in (None, built)

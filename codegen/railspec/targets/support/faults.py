@@ -174,9 +174,9 @@ def plural(count: int, noun: str) -> str:
 
 def brief(value: object) -> str:
     """A value as an error shows it."""
+    if isinstance(value, int) and type(value) is not bool:
+        return int.__repr__(value) if value.bit_length() < 256 else f"a number of {value.bit_length()} bits"
     if isinstance(value, bytes | bytearray):
         return (value[:16].hex(" ") + " ..." * (len(value) > 16)) or "no bytes"
-    if isinstance(value, int) and not isinstance(value, bool):
-        return str(int(value)) if value.bit_length() < 256 else f"a number of {value.bit_length()} bits"
     text = repr(value)
     return text if len(text) <= 60 else text[:56] + " ..."

@@ -55,7 +55,7 @@ class Value(_Linked):
             data = as_message(data)
         value, shape, io, end = new(cls), cls._shape, STRICT, len(data)
         if parameters or problems is not None or shape.needs_parameters:
-            if unknown := parameters.keys() - shape.parameters:
+            if parameters and (unknown := parameters.keys() - shape.parameters):
                 raise TypeError(f"{cls.__name__} has no parameter {min(unknown)!r}")
             value._rest = data[read(value, Stream(data, 0, end), parameters, problems) :]
         else:
@@ -168,7 +168,8 @@ def _failure(fault: Fault, value: Any, io: Stream) -> MessageError:
 
 def read(value: Any, io: Stream, parameters: Mapping[str, Any], problems: list[Any] | None = None) -> int:
     """Fills a new object from the start of the stream, and gives the position after it."""
-    io.problems = complaints = None if problems is None else list[Any]()
+    complaints: list[Any] | None = None if problems is None else []
+    io.problems = complaints
     try:
         if value._shape.linked:
             value._io = io
