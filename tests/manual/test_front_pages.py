@@ -11,7 +11,6 @@ from pathlib import Path
 import pytest
 
 from manual.test_tutorial import BLOCK
-from railspec.frontend.keys import EXTENSIONS
 from support.tools import ROOT, need_tool
 
 SENSOR = ROOT / "examples" / "sensor" / "sensor.ksy"
@@ -75,11 +74,6 @@ def test_each_example_prints_what_the_page_shows(page, count, railspec, tmp_path
             head = "meta: {id: demo, endian: be}\n" * (not name and not text.startswith("meta"))
             Path(name or "demo.ksy").write_text(head + text, "utf-8")
     assert count == 0
-
-
-def test_every_key_of_the_language_has_an_example():
-    examples = "".join(text for _, language, text in blocks("docs/spec-language.md") if language == "yaml")
-    assert {key for key in {*EXTENSIONS, "-rule"} if f"{key}:" not in examples} == set()
 
 
 def test_the_field_is_followed_through_what_the_compiler_prints(railspec, tmp_path):

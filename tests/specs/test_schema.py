@@ -32,10 +32,10 @@ def test_bundled_specs_conform(name):
     assert faults(bundled_specs()[name].read_text(encoding="utf-8")) == []
 
 
-def test_the_schema_and_the_manual_have_the_same_keys():
+def test_the_manual_has_an_example_of_each_key_of_the_schema():
     manual = (ROOT / "docs" / "spec-language.md").read_text(encoding="utf-8")
-    first_cells = " ".join(re.findall(r"^\| (`.*?) \|", manual, re.MULTILINE))
-    assert set(re.findall(r"[` ](-[a-z-]+)", first_cells)) == KEYS
+    examples = "".join(re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL))
+    assert set(re.findall(r"(?<![\w-])(-[a-z-]+):", examples)) == KEYS
 
 
 def test_the_schema_has_every_key_that_the_compiler_reads():
