@@ -32,6 +32,7 @@ tools:
 .venv/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	$(BIN)/python -m compileall -q codegen generated runtime
 	touch $@
 
 .venv/.developing: .venv/.installed

@@ -318,12 +318,25 @@ class Passing(Steps):
             is_left = (step.frame.process.name == "rol") != self.builds
             self.code.add(f"rotate({out}, {data}, {size}, {byte if is_left else f'256 - {byte}'});")
 
-    def start_bits(self, step: s.BitWindow) -> Number:
-        """Gives the number of bits that have been taken since, wherever that is evaluated."""
-        start = self.code.constant("const uint8_t *", f"{step.field.name}_start", "at")
-        left = self.code.constant("uint8_t", f"{step.field.name}_left", "io->left")
-        text = f"(int32_t)(at - {start}) * 8 + {left} - io->left"
-        return Number(text, "int32_t", m.IntType(0, 8 * SIZES.high + 8), Binds.SUM)
+    def _bitwindow(self, step: s.BitWindow) -> None:
+        field = step.field
+        assert field.bit_size
+        size = self.named(self.number(step.size), "size")
+        start = self.code.constant("const uint8_t *", f"{field.name}_start", "at")
+        left = self.code.constant("uint8_t", f"{field.name}_left", "io->left")
+        self.steps(step.steps)
+        self.field, text = field, f"(int32_t)(at - {start}) * 8 + {left} - io->left"
+        taken = Number(text, "int32_t", m.IntType(0, 8 * SIZES.high + 8), Binds.SUM)
+        count = self.named(self.calculated("-", size, taken), "skipped")
+        if self.builds:
+            function, skipped = "write_skipped", self.kept(field, "skipped")
+        else:
+            function, skipped = "skip_bits", f"&{self.member(field, 'skipped')}"
+            count = self.within(count, m.IntType(0, max(0, count.range.high)), "INVALID")
+        count = self.within(count, m.IntType(0, 2**30), "MISMATCH" if self.builds else "CUT_OFF")
+        how = f"{count.to('uint32_t').text}, {boolean(field.bit_size.order == 'le')}, {skipped}"
+        self.code.add(f"if (!(at = {function}(io, {self.name()}, at, end, {how}))) return NULL;")
+        self.may_be_begun = True
 
 
 def boolean(value: object) -> str:

@@ -230,19 +230,6 @@ class Reader(Passing):
         self.then(step.then, "at", last)
         self.may_be_begun = True
 
-    def _bitwindow(self, step: s.BitWindow) -> None:
-        assert step.field.bit_size
-        size, taken = self.named(self.number(step.size), "size"), self.start_bits(step)
-        self.steps(step.steps)
-        self.field = step.field
-        count = self.named(self.calculated("-", size, taken), "skipped")
-        count = self.within(count, m.IntType(0, max(0, count.range.high)), "INVALID")
-        count = self.within(count, m.IntType(0, 2**30), "CUT_OFF")
-        little, skipped = boolean(step.field.bit_size.order == "le"), self.member(step.field, "skipped")
-        how = f"{count.to('uint32_t').text}, {little}, &{skipped}"
-        self.code.add(f"if (!(at = skip_bits(io, {self.name()}, at, end, {how}))) return NULL;")
-        self.may_be_begun = True
-
     def _block(self, step: s.Block) -> None:
         field, layout = step.field, step.layout
         if isinstance(layout, m.Integer):

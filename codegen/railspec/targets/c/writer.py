@@ -205,19 +205,6 @@ class Writer(Passing):
         self.then(step.then, "at", last)
         self.may_be_begun = True
 
-    def _bitwindow(self, step: s.BitWindow) -> None:
-        assert step.field.bit_size
-        size, taken = self.named(self.number(step.size), "size"), self.start_bits(step)
-        self.steps(step.steps)
-        self.field = step.field
-        count = self.within(
-            self.named(self.calculated("-", size, taken), "skipped"), m.IntType(0, 2**30), "MISMATCH"
-        )
-        little, skipped = boolean(step.field.bit_size.order == "le"), self.kept(step.field, "skipped")
-        how = f"{count.to('uint32_t').text}, {little}, {skipped}"
-        self.code.add(f"if (!(at = write_skipped(io, {self.name()}, at, end, {how}))) return NULL;")
-        self.may_be_begun = True
-
     def _block(self, step: s.Block) -> None:
         field, layout = step.field, step.layout
         if self.settling.is_padding(field) or (
