@@ -13,8 +13,8 @@ from support.compiling import generate
 from support.structs import class_name
 
 SEEDS = range(*map(int, os.environ.get("RAILSPEC_SEEDS", "0:30").split(":")))
-ONCE_WRONG = 683, 757, 839
-"""A count below zero was not kept, and a size that falls with its length was not filled in."""
+ONCE_WRONG = 683, 757, 839, 1720, 2184
+"""They have a count below zero, a size that falls with its length, and a size in bits within a type."""
 
 
 def test_values_faults_and_bytes_are_those_of_the_codec(tmp_path):

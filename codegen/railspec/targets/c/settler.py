@@ -157,20 +157,18 @@ class Settler(Filler):
             self.code.enclose(f"for (size_t i = 0; i < {count.text}; i++)", lines)
 
     def _bitwindow(self, step: s.BitWindow) -> None:
+        """How many bits its content takes may depend on where it starts, so its length is filled in late."""
         assert step.field.bit_size
-        measures, fill = self.measures, self.settling.usable(self.struct, step.field.bit_size.fill)
         start = self.code.constant("size_t", f"{step.field.name}_start", "at")
-        self.measures |= bool(self.fills and fill)
         self.steps(step.steps)
+        if not self.measures:
+            return
         self.advance(f"(size_t){self.kept(step.field, 'skipped')}.count", in_bits=True)
-        if self.fills and fill:
-            taken = self.code.constant("size_t", "taken", f"at_most(at - {start}, MAX_MESSAGE)")
-            self.code.add(f"at = {start};")
-            self._fill(fill, Number(taken, "size_t", SIZES))
-        elif measures and not self.facts.peeks(step.size.expr):
+        taken = Number(f"at_most(at - {start}, MAX_MESSAGE)", "size_t", SIZES)
+        self._fill(step.field.bit_size.fill, taken)
+        if not self.facts.peeks(step.size.expr):
             with self.code.attempt("no_size"):
                 self.code.add(f"at = {start} + {self._bytes_of(step.size, Binds.PRODUCT)};")
-        self.measures = measures
 
     def _bytes_of(self, term: s.Term, binds: int = Binds.CHOICE) -> str:
         return self.size_t(self.within(self.number(term), m.IntType(0, 2**31 - 1)), binds)
