@@ -5,6 +5,7 @@ import textwrap
 import pytest
 
 from laws.trees import tree_of
+from railspec.model import SpecError
 from support.c import SANITIZERS, Fault, Program
 from support.compiling import generate
 
@@ -137,3 +138,9 @@ def test_what_would_read_back_otherwise_is_refused(tmp_path):
             tree = program.parse(data).tree
             tree.fields[name] = value
             assert program.build(tree, parsed_from=data) == fault
+
+
+def test_a_default_outside_its_alphabet_is_refused(tmp_path):
+    field = """{id: x, type: u2be, -digits: {alphabet: "0123456789A*#DEF"}, -default: '"1z"'}"""
+    with pytest.raises(SpecError, match="must consist of"):
+        generate(tmp_path, f"meta: {{id: demo}}\nseq: [{field}]", ["c"])

@@ -1,13 +1,14 @@
 """The C of a spec against its codec: the same values, the same faults and the same bytes."""
 
 from copy import copy
+from dataclasses import astuple
 
 from construct import ConstructError
 
 from laws.trees import Tree, at, difference, made_with, named, places, tree_of, unmet
 from laws.values import changed
 from railspec import model as m
-from railspec.targets.c.steps import packed
+from railspec.targets.support.digits import pack_digits
 from support.c import Fault
 
 _LIMITS = "TOO_MANY", "OVERFLOW"
@@ -25,7 +26,7 @@ def _attribute(value, member):
 def _packed(member, item):
     if isinstance(item, list):
         return [_packed(member, each) for each in item]
-    return packed(item, member.digits) if member.digits and item is not None else item
+    return pack_digits(item, *astuple(member.digits)) if member.digits and item is not None else item
 
 
 def expected_tree(spec, value):

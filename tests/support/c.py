@@ -2,13 +2,13 @@
 
 import math
 import subprocess
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from pathlib import Path
 
 from laws.trees import Tree
 from railspec import output
 from railspec.targets import c as target
-from railspec.targets.c.steps import packed
+from railspec.targets.support.digits import pack_digits
 from support.tools import ROOT, need_tool
 
 WARNINGS = "-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror"
@@ -269,7 +269,7 @@ class Program:
         elif not held.range:
             yield ("-" if math.copysign(1, item) < 0 else "") + abs(float(item)).hex()
         else:
-            item = packed(item, member.digits) if isinstance(item, str) else int(item)
+            item = pack_digits(item, *astuple(member.digits)) if isinstance(item, str) else int(item)
             limits = target.c.INTEGERS.get(held.type, held.range)
             if not limits.low <= item <= limits.high:
                 raise ValueError(item)

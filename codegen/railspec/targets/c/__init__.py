@@ -125,7 +125,7 @@ def _bits_type(members: Members) -> str:
         for step in every
         if isinstance(step, s.LooseBits | s.Block) and isinstance(step.layout, m.Bits)
     )
-    return c.integer_type(m.IntType(0, 2 ** min(64, max(widths, default=8)) - 1))
+    return c.integer_type(m.IntType(0, 2 ** max(widths, default=8) - 1))
 
 
 def _uses_double(members: Members, body: str) -> bool:

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from railspec import model as m
+from railspec.model.limits import MAX_ITEMS
 from railspec.plan import steps as s
 from railspec.plan.facts import asks_stream
 from railspec.targets.c import numbers as n
@@ -121,7 +122,7 @@ class Expressions(Scope):
             case m.Item() if self.current:
                 return self.current
             case m.Index():
-                return Number("i", "size_t", m.IntType(0, 2**24))
+                return Number("i", "size_t", m.IntType(0, MAX_ITEMS))
             case m.Measure():
                 return self.measure
             case m.Link(name="_parent" | "_root"):

@@ -99,10 +99,9 @@ class Members:
         own = ("parse", "parse_with", "build", "receive", "receive_idle", "receiver_t", "receiver_init")
         self.names = c.Names([*taken, *(f"{spec.id}_{each}" for each in own), f"{spec.id.upper()}_H"])
         self.names.taken.add(f"{spec.id.upper()}_RECEIVER_SIZE")
-        stems = {each.key: self._stem(each) for each in reversed(self.structs)}
-        self.stems = stems
-        self.types = {key: self.names.new(f"{stem}_t") for key, stem in stems.items()}
-        self.inits = {key: self.names.new(f"{stem}_init") for key, stem in stems.items()}
+        self.stems = {each.key: self._stem(each) for each in reversed(self.structs)}
+        self.types = {key: self.names.new(f"{stem}_t") for key, stem in self.stems.items()}
+        self.inits = {key: self.names.new(f"{stem}_init") for key, stem in self.stems.items()}
         self.constants = {
             (key, member.name): self.macro(f"{spec.id}_{enum.unique_name}_{member.name}")
             for key, enum in spec.enums.items()

@@ -51,8 +51,6 @@ def _check_field(field: m.Field) -> None:
                 raise refusal(field, f"read text in {layout.encoding}", "it has ASCII, UTF-8 and ISO-8859-1")
             case m.Framed(frame=m.Frame(include=True, consume=False, size=None, to_end=False)):
                 raise refusal(field, "include a terminator that it does not consume")
-            case m.Bits() if layout.width > 64:
-                raise refusal(field, "hold more than 64 bits in a number")
 
 
 _LARGEST_STRUCT = 2**26

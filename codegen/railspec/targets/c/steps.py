@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 from railspec import model as m
 from railspec.plan import steps as s
@@ -14,6 +14,8 @@ from railspec.targets.c.members import BYTES, KEPT, Branch, Held
 from railspec.targets.c.methods import Methods
 from railspec.targets.c.numbers import Number, compared, constant, joined, negated
 from railspec.targets.c.values import Place, Union, Value, pointer
+from railspec.targets.support.digits import pack_digits
+from railspec.targets.support.faults import Fault
 
 _SHORT_SWITCH = 2
 
@@ -27,17 +29,6 @@ def fields_of(step: s.Step) -> list[m.Field]:
         case s.Mark() | s.Checksum() | s.Align() | s.ChooseOrder():
             return []
     return [step.field]  # type: ignore[union-attr]
-
-
-def packed(text: str, form: m.PackedDigits) -> int:
-    digits, _, spare = text.partition("/")
-    count = len(digits)
-    if count > form.capacity:
-        digits, count = digits[len(form.implied) :], 0
-    return (
-        sum(max(0, form.alphabet.find(each)) << 4 * place for place, each in enumerate(digits + spare, 1))
-        | count
-    )
 
 
 def ending(frame: m.Frame) -> str:
@@ -132,7 +123,10 @@ class Steps(Methods):
         if not (isinstance(default, m.Literal) and held and self.stored(field).name):
             return
         if field.digits:
-            default = m.Literal(m.IntType(), packed(str(default.value), field.digits))
+            try:
+                default = m.Literal(m.IntType(), pack_digits(default.value, *astuple(field.digits)))
+            except Fault as fault:
+                self.refuse(f"use this default: {fault}")
         is_blank = (
             isinstance(default.value, bytes) and not any(default.value) and self.settling.may_differ(field)
         )
